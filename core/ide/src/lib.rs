@@ -1,0 +1,1 @@
+//! The workspace and the editor features of Potok.

@@ -1,0 +1,1 @@
+//! The Sisal dialects for Potok.

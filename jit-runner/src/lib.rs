@@ -1,0 +1,1 @@
+//! The JIT compiler, run-time library and live worker of Potok.
