@@ -1,0 +1,250 @@
+//! Values as they enter and leave a run, and as the reference evaluator holds them.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use smallvec::{SmallVec, smallvec};
+
+use crate::scalar::{INT_ERROR, REAL_ERROR_BITS, is_real_error};
+use crate::{Const, Preview, Span, Stop};
+
+/// A value of a recursive type is simply its content.
+#[derive(Clone, Debug)]
+pub enum Value {
+    /// The error value of any type. It has an origin only in a run that traces errors.
+    Error(Option<Arc<Origin>>),
+    Nil,
+    Bool(bool),
+    Char(char),
+    Int(i64),
+    Real(f64),
+    Array(Array),
+    Stream(Stream),
+    Record(Arc<[Value]>),
+    /// A tag, from 0, and its payload.
+    Union(u32, Arc<Value>),
+    /// Only the engine that made it knows what is inside.
+    Function(Arc<dyn Any + Send + Sync>),
+}
+
+/// Where an error value was born.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    pub span: Span,
+    /// Such as "division by zero".
+    pub cause: String,
+    pub operands: Vec<Preview>,
+    /// The variables of the loops that were running, outermost first.
+    pub indices: Vec<(String, Preview)>,
+}
+
+impl Value {
+    pub const ERROR: Value = Value::Error(None);
+
+    pub fn is_error(&self) -> bool {
+        matches!(self, Value::Error(_))
+    }
+
+    /// Reads a cell of a dense buffer.
+    pub fn from_int_cell(cell: i64) -> Value {
+        if cell == INT_ERROR { Value::ERROR } else { Value::Int(cell) }
+    }
+
+    /// Reads a cell of a dense buffer.
+    pub fn from_real_cell(cell: f64) -> Value {
+        if is_real_error(cell) { Value::ERROR } else { Value::Real(cell) }
+    }
+
+    /// The cell that stands for an integer or an error.
+    pub fn to_int_cell(&self) -> i64 {
+        if let Value::Int(value) = self { *value } else { INT_ERROR }
+    }
+
+    /// The cell that stands for a real or an error.
+    pub fn to_real_cell(&self) -> f64 {
+        if let Value::Real(value) = self { *value } else { f64::from_bits(REAL_ERROR_BITS) }
+    }
+
+    pub fn as_const(&self) -> Option<Const> {
+        Some(match *self {
+            Value::Nil => Const::Nil,
+            Value::Bool(value) => Const::Bool(value),
+            Value::Char(value) => Const::Char(value),
+            Value::Int(value) => Const::Int(value),
+            Value::Real(value) => Const::Real(value.to_bits()),
+            _ => return None,
+        })
+    }
+}
+
+impl From<Const> for Value {
+    fn from(constant: Const) -> Value {
+        match constant {
+            Const::Nil => Value::Nil,
+            Const::Bool(value) => Value::Bool(value),
+            Const::Char(value) => Value::Char(value),
+            Const::Int(value) => Value::Int(value),
+            Const::Real(bits) => Value::Real(f64::from_bits(bits)),
+        }
+    }
+}
+
+/// One dimension of an array. An empty one keeps its lower bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Dim {
+    pub lower: i64,
+    pub extent: u64,
+}
+
+impl Dim {
+    pub fn upper(self) -> i64 {
+        self.lower.wrapping_add_unsigned(self.extent).wrapping_sub(1)
+    }
+}
+
+/// The storage of an array, in row-major order. A compiled program's buffers implement it, so results are not copied.
+pub trait Elements: Any + Send + Sync {
+    fn count(&self) -> usize;
+
+    fn get(&self, index: usize) -> Value;
+
+    /// The dense cells, if that is how integers are stored.
+    fn int_cells(&self) -> Option<&[i64]> {
+        None
+    }
+
+    /// The dense cells, if that is how reals are stored.
+    fn real_cells(&self) -> Option<&[f64]> {
+        None
+    }
+}
+
+impl Elements for Vec<Value> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn get(&self, index: usize) -> Value {
+        self[index].clone()
+    }
+}
+
+impl Elements for Vec<i64> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn get(&self, index: usize) -> Value {
+        Value::from_int_cell(self[index])
+    }
+
+    fn int_cells(&self) -> Option<&[i64]> {
+        Some(self)
+    }
+}
+
+impl Elements for Vec<f64> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn get(&self, index: usize) -> Value {
+        Value::from_real_cell(self[index])
+    }
+
+    fn real_cells(&self) -> Option<&[f64]> {
+        Some(self)
+    }
+}
+
+#[derive(Clone)]
+pub struct Array(Arc<Shaped<dyn Elements>>);
+
+struct Shaped<E: ?Sized> {
+    dims: SmallVec<[Dim; 2]>,
+    elements: E,
+}
+
+impl Array {
+    /// There must be as many elements as the extents multiply to.
+    pub fn new(dims: &[Dim], elements: impl Elements) -> Array {
+        Array(Arc::new(Shaped { dims: dims.into(), elements }))
+    }
+
+    /// An array of rank 1 from index 1.
+    pub fn list(elements: impl Elements) -> Array {
+        Array(Arc::new(Shaped { dims: smallvec![Dim { lower: 1, extent: elements.count() as u64 }], elements }))
+    }
+
+    pub fn dims(&self) -> &[Dim] {
+        &self.0.dims
+    }
+
+    pub fn elements(&self) -> &dyn Elements {
+        &self.0.elements
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Value> {
+        (0..self.elements().count()).map(|index| self.elements().get(index))
+    }
+
+    /// The bounds and elements, to be changed. They are copied first unless nothing else holds them.
+    pub(crate) fn make_mut(&mut self) -> (&mut [Dim], &mut Vec<Value>) {
+        let is_plain = (self.elements() as &dyn Any).is::<Vec<Value>>();
+        if !is_plain || Arc::get_mut(&mut self.0).is_none() {
+            *self = Array::new(self.dims(), self.iter().collect::<Vec<Value>>());
+        }
+        let shaped = Arc::get_mut(&mut self.0).expect("the array was just made unique");
+        let elements = (&mut shaped.elements as &mut dyn Any).downcast_mut().expect("the array was just made plain");
+        (&mut shaped.dims, elements)
+    }
+}
+
+impl fmt::Debug for Array {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} ", self.dims())?;
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
+
+/// A position in a lazy sequence.
+pub trait StreamSource: Any + Send + Sync {
+    /// The first element and the rest, or `None` at the end. It may run the program further.
+    fn next(&self) -> Result<Option<(Value, Stream)>, Stop>;
+}
+
+/// Holding a stream keeps every element that has been computed from there on, so a reader should let go as it moves.
+#[derive(Clone)]
+pub struct Stream(pub Arc<dyn StreamSource>);
+
+impl Stream {
+    /// The stream of these elements.
+    pub fn of(elements: Array) -> Stream {
+        Stream(Arc::new(Stored { elements, at: 0 }))
+    }
+
+    pub fn next(&self) -> Result<Option<(Value, Stream)>, Stop> {
+        self.0.next()
+    }
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Stream")
+    }
+}
+
+struct Stored {
+    elements: Array,
+    at: usize,
+}
+
+impl StreamSource for Stored {
+    fn next(&self) -> Result<Option<(Value, Stream)>, Stop> {
+        let rest = || Stream(Arc::new(Stored { elements: self.elements.clone(), at: self.at + 1 }));
+        let elements = self.elements.elements();
+        Ok((self.at < elements.count()).then(|| (elements.get(self.at), rest())))
+    }
+}
