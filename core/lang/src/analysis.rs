@@ -1,0 +1,53 @@
+//! What a language knows of one version of one file.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use potok_syntax::{Diagnostic, SourceFile, TextRange};
+
+use crate::graph::GraphFeatures;
+use crate::text::TextFeatures;
+use crate::{Executable, Request};
+
+/// Never changes once made, so any thread may ask it anything. Offsets without a file are in [`Analysis::file`].
+pub trait Analysis: TextFeatures + GraphFeatures + Send + Sync {
+    fn file(&self) -> &Arc<SourceFile>;
+
+    /// Every text that went into the analysis: the file, what it imports, and built-in sources.
+    fn files(&self) -> Vec<Arc<SourceFile>>;
+
+    /// As `--lang` names it.
+    fn dialect(&self) -> &'static str;
+
+    /// Of the file itself, in source order.
+    fn diagnostics(&self) -> Vec<Diagnostic>;
+
+    /// Of the other files that the program needs.
+    fn imported_diagnostics(&self) -> Vec<Diagnostic>;
+
+    fn live_comments(&self) -> Vec<LiveComment>;
+
+    /// Lowers what `request` reaches. Only errors in that part refuse it, so live values outlast a mistake elsewhere.
+    fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>>;
+}
+
+/// A comment such as `//> f(1)`, whose expressions are evaluated as the text changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LiveComment {
+    pub comment: TextRange,
+    pub expressions: TextRange,
+}
+
+/// Lets a newer edit stop older work. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}

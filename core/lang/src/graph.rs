@@ -1,0 +1,3 @@
+//! What a language tells the graph editor.
+
+pub trait GraphFeatures {}

@@ -1,0 +1,3 @@
+//! What a language tells a text editor.
+
+pub trait TextFeatures {}
