@@ -8,6 +8,7 @@ mod display;
 mod graph;
 pub mod grouping;
 mod op;
+pub mod passes;
 mod preview;
 mod program;
 mod run;
