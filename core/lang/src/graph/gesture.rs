@@ -34,6 +34,11 @@ pub enum Gesture {
         node: NodeKey,
         input: PortKey,
     },
+    /// Moves nodes into another section, where they were dropped.
+    MoveInto {
+        nodes: Vec<NodeKey>,
+        section: SectionKey,
+    },
     /// Writes a literal, or any expression, on an input.
     SetValue {
         input: PortKey,
