@@ -5,6 +5,7 @@
 
 mod builder;
 mod display;
+pub mod eval;
 mod graph;
 pub mod grouping;
 mod op;

@@ -67,6 +67,27 @@ impl Value {
         if let Value::Real(value) = self { *value } else { f64::from_bits(REAL_ERROR_BITS) }
     }
 
+    /// Drops the value without recursion, which a long list of records would not survive.
+    pub fn dispose(self) {
+        let mut pending = Vec::new();
+        let mut next = Some(self);
+        while let Some(mut value) = next {
+            let parts = match &mut value {
+                Value::Record(fields) => Arc::get_mut(fields),
+                Value::Union(_, payload) => Arc::get_mut(payload).map(std::slice::from_mut),
+                Value::Array(array) => array.unique().map(|(_, elements)| &mut elements[..]),
+                _ => None,
+            };
+            let nested = |part: &&mut Value| matches!(part, Value::Record(_) | Value::Union(..) | Value::Array(_));
+            pending.extend(parts.into_iter().flatten().filter(nested).map(Value::take));
+            next = pending.pop();
+        }
+    }
+
+    pub(crate) fn take(&mut self) -> Value {
+        std::mem::replace(self, Value::Nil)
+    }
+
     pub fn as_const(&self) -> Option<Const> {
         Some(match *self {
             Value::Nil => Const::Nil,
@@ -192,13 +213,15 @@ impl Array {
 
     /// The bounds and elements, to be changed. They are copied first unless nothing else holds them.
     pub(crate) fn make_mut(&mut self) -> (&mut [Dim], &mut Vec<Value>) {
-        let is_plain = (self.elements() as &dyn Any).is::<Vec<Value>>();
-        if !is_plain || Arc::get_mut(&mut self.0).is_none() {
+        if self.unique().is_none() {
             *self = Array::new(self.dims(), self.iter().collect::<Vec<Value>>());
         }
-        let shaped = Arc::get_mut(&mut self.0).expect("the array was just made unique");
-        let elements = (&mut shaped.elements as &mut dyn Any).downcast_mut().expect("the array was just made plain");
-        (&mut shaped.dims, elements)
+        self.unique().expect("the array was just copied")
+    }
+
+    fn unique(&mut self) -> Option<(&mut [Dim], &mut Vec<Value>)> {
+        let shaped = Arc::get_mut(&mut self.0)?;
+        Some((&mut shaped.dims, (&mut shaped.elements as &mut dyn Any).downcast_mut()?))
     }
 }
 

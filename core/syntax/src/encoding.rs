@@ -108,6 +108,9 @@ fn guess(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     [KOI8_R, IBM866, WINDOWS_1252, WINDOWS_1251].into_iter().max_by_key(score).unwrap_or(WINDOWS_1251)
 }
 
+/// Russian letters, the rarest first.
+const BY_FREQUENCY: &str = "ёъфэщцюшжхйчбзгьыяупдмклврстниаео";
+
 /// How much `text` looks like something a person wrote. General detectors need more prose than a short comment has,
 /// and answer with pages that we do not promise, so this weighs only what tells our four apart.
 fn plausibility(text: &str) -> i64 {
@@ -118,14 +121,14 @@ fn plausibility(text: &str) -> i64 {
         let beside_latin = before.is_ascii_alphabetic() || after.is_ascii_alphabetic();
         match c {
             _ if c.is_ascii() => 0,
-            '“' | '”' | '‘' | '’' | '–' | '—' | '«' | '»' | '\u{a0}' | '…' | '°' | '№' => 2,
-            _ if c.is_uppercase() && before.is_lowercase() => -4,
+            '“' | '”' | '‘' | '’' | '–' | '—' | '«' | '»' | '\u{a0}' | '…' | '°' | '№' => 4,
+            _ if c.is_uppercase() && before.is_lowercase() => -8,
             _ if is_cyrillic(c) && beside_latin => -2,
             _ if is_cyrillic(c) => {
-                let common = c.to_lowercase().all(|lower| "оеаинтсрвлкмдп".contains(lower));
-                1 + 4 * i64::from(common) + i64::from(c.is_lowercase())
+                let rank = BY_FREQUENCY.chars().position(|letter| c.to_lowercase().eq([letter])).unwrap_or(0);
+                1 + rank as i64 / 5 + i64::from(c.is_lowercase())
             }
-            'À'..='ÿ' if beside_latin => 3,
+            'À'..='ÿ' if beside_latin => 5,
             _ => -2,
         }
     };
