@@ -115,6 +115,7 @@ const BY_FREQUENCY: &str = "ёъфэщцюшжхйчбзгьыяупдмклвр
 /// and answer with pages that we do not promise, so this weighs only what tells our four apart.
 fn plausibility(text: &str) -> i64 {
     let is_cyrillic = |c: char| matches!(c, 'А'..='я' | 'Ё' | 'ё');
+    let is_vowel = |c: char| "аеёиоуыэюяАЕЁИОУЫЭЮЯ".contains(c);
     let characters: Vec<char> = format!(" {text} ").chars().collect();
     let weigh = |window: &[char]| {
         let (before, c, after) = (window[0], window[1], window[2]);
@@ -126,7 +127,9 @@ fn plausibility(text: &str) -> i64 {
             _ if is_cyrillic(c) && beside_latin => -2,
             _ if is_cyrillic(c) => {
                 let rank = BY_FREQUENCY.chars().position(|letter| c.to_lowercase().eq([letter])).unwrap_or(0);
-                1 + rank as i64 / 5 + i64::from(c.is_lowercase())
+                // Vowels and consonants take turns in words, and seldom in words read through the wrong page.
+                let alternates = is_cyrillic(before) && is_vowel(before) != is_vowel(c);
+                1 + rank as i64 / 5 + i64::from(c.is_lowercase()) + 3 * i64::from(alternates)
             }
             'À'..='ÿ' if beside_latin => 5,
             _ => -2,
