@@ -1,1 +1,4 @@
 //! The workspace and the editor features of Potok.
+
+pub mod export;
+mod xml;
