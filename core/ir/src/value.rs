@@ -40,6 +40,19 @@ pub struct Origin {
     pub indices: Vec<(String, Preview)>,
 }
 
+impl Origin {
+    /// Such as "operands 1, 0 at i = 3", with values as `show` writes them.
+    pub fn circumstances(&self, show: &dyn Fn(&Preview) -> String) -> Option<String> {
+        let operands: Vec<String> = self.operands.iter().map(show).collect();
+        let indices: Vec<String> = self.indices.iter().map(|(name, at)| format!("{name} = {}", show(at))).collect();
+        let parts = [(if operands.len() == 1 { "operand" } else { "operands" }, operands), ("at", indices)];
+        let parts = parts.iter().filter(|(_, list)| !list.is_empty());
+        parts
+            .map(|(word, list)| format!("{word} {}", list.join(", ")))
+            .reduce(|first, second| format!("{first} {second}"))
+    }
+}
+
 impl Value {
     pub const ERROR: Value = Value::Error(None);
 
