@@ -1,0 +1,5 @@
+//! Cuts a text into tokens.
+
+mod literal;
+
+pub use literal::LiteralValue;

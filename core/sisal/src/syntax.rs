@@ -1,0 +1,140 @@
+//! The kinds of tokens and nodes in a Sisal syntax tree. The shape of each node is given in [`crate::ast`].
+
+use potok_syntax::parser::Kind;
+
+pub type SyntaxNode = rowan::SyntaxNode<SisalSyntax>;
+pub type SyntaxToken = rowan::SyntaxToken<SisalSyntax>;
+pub type SyntaxElement = rowan::SyntaxElement<SisalSyntax>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum SisalSyntax {}
+
+impl rowan::Language for SisalSyntax {
+    type Kind = SyntaxKind;
+
+    fn kind_from_raw(raw: rowan::SyntaxKind) -> SyntaxKind {
+        SyntaxKind::ALL[usize::from(raw.0)]
+    }
+
+    fn kind_to_raw(kind: SyntaxKind) -> rowan::SyntaxKind {
+        kind.raw()
+    }
+}
+
+macro_rules! kinds {
+    (
+        tokens { $($(#[$doc:meta])* $token:ident)* }
+        signs { $($sign:ident $sign_text:literal)* }
+        keywords { $($keyword:ident $keyword_text:literal)* }
+        nodes { $($node:ident)* }
+    ) => {
+        /// Tokens come first, so that a set of them fits in 128 bits.
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[repr(u16)]
+        pub enum SyntaxKind { $($(#[$doc])* $token,)* $($sign,)* $($keyword,)* $($node,)* }
+
+        impl SyntaxKind {
+            pub const ALL: &[SyntaxKind] =
+                &[$(Self::$token,)* $(Self::$sign,)* $(Self::$keyword,)* $(Self::$node,)*];
+
+            /// How a sign or a keyword is written.
+            pub fn text(self) -> Option<&'static str> {
+                match self {
+                    $(Self::$sign => Some($sign_text),)*
+                    $(Self::$keyword => Some($keyword_text),)*
+                    _ => None,
+                }
+            }
+
+            /// The keyword that `word` is in any dialect or place. [`crate::dialect::Dialect::reserves`] narrows it.
+            pub fn keyword(word: &str) -> Option<SyntaxKind> {
+                match word {
+                    $($keyword_text => Some(Self::$keyword),)*
+                    _ => None,
+                }
+            }
+
+            pub fn is_keyword(self) -> bool {
+                matches!(self, $(Self::$keyword)|*)
+            }
+        }
+    };
+}
+
+kinds! {
+    tokens {
+        /// Never in a tree.
+        EOF
+        WHITESPACE
+        /// Without its line end.
+        LINE_COMMENT
+        BLOCK_COMMENT
+        /// A whole `#` line, with its continuation lines.
+        DIRECTIVE
+        /// The lines that `#if` leaves out.
+        SKIPPED_TEXT
+        /// Characters outside the alphabet, which the language ignores.
+        STRAY
+        /// `//$` or `/*$`.
+        PRAGMA_OPEN
+        /// `*/`.
+        PRAGMA_CLOSE
+        /// A name. Inside a pragma `_` is one too.
+        IDENT
+        INT
+        REAL
+        CHAR
+        /// One pair of quotes, with the `@` of a raw string.
+        STRING
+    }
+    signs {
+        L_PAREN "(" R_PAREN ")" L_BRACKET "[" R_BRACKET "]" COMMA "," SEMICOLON ";" COLON ":" ASSIGN ":="
+        DOT "." DOT2 ".." PLUS "+" MINUS "-" STAR "*" SLASH "/" PERCENT "%" STAR2 "**" CARET "^" AMP "&"
+        PIPE "|" PIPE2 "||" BANG "!" EQ "=" NE "!=" LT "<" LE "<=" GT ">" GE ">="
+    }
+    keywords {
+        ALL_KW "all" ARRAY_KW "array" AT_KW "at" CASE_KW "case" CONTRACT_KW "contract" CROSS_KW "cross" DO_KW "do"
+        DOT_KW "dot" ELSE_KW "else" ELSEIF_KW "elseif" END_KW "end" ERROR_KW "error" FALSE_KW "false" FOR_KW "for"
+        FORWARD_KW "forward" FUNCTION_KW "function" IF_KW "if" IMPORT_KW "import" IN_KW "in" INITIAL_KW "initial"
+        INTERFACE_KW "interface" IS_KW "is" LET_KW "let" MODULE_KW "module" NIL_KW "nil" NO_KW "no" OF_KW "of"
+        OLD_KW "old" OPERATION_KW "operation" OUT_KW "out" RAW_KW "raw" RECORD_KW "record" REPEAT_KW "repeat"
+        REPLACE_KW "replace" RETURNS_KW "returns" STREAM_KW "stream" TAG_KW "tag" THEN_KW "then" TRUE_KW "true"
+        TYPE_KW "type" UNION_KW "union" UNLESS_KW "unless" UNTIL_KW "until" WHEN_KW "when" WHILE_KW "while"
+    }
+    nodes {
+        ERROR ROOT UNIT PRAGMA NAME NAME_REF PATH
+        IMPORT IMPORT_ITEM TYPE_DEF TYPE_PARAMS CONTRACT CONTRACT_REF FUNCTION OPERATOR
+        SIGNATURE PARAM RESULT_TYPE PARAM_NUMBER
+        NAMED_TYPE ARRAY_TYPE STREAM_TYPE RECORD_TYPE UNION_TYPE FUNCTION_TYPE FOREIGN_TYPE TYPE_OF
+        TYPE_ARGS FIELD_DECL SHAPE DIM
+        EXPR_LIST LITERAL NAME_EXPR OLD_EXPR PAREN_EXPR PREFIX_EXPR BINARY_EXPR COMPARE_EXPR TRIPLET
+        CALL_EXPR ARG_LIST ARG INDEX_EXPR ARRAY_UPDATE FIELD_EXPR RECORD_UPDATE INSTANCE_EXPR CAST_EXPR
+        IS_ERROR_EXPR IS_TAG_EXPR ERROR_VALUE ARRAY_EXPR STREAM_EXPR RECORD_EXPR UNION_EXPR
+        FUNCTION_REF TYPE_BINDING LAMBDA QUANTIFIER
+        PLACEMENT FIELD_DEF FIELD_PATH RANGE_LIST DOT_GROUP GENERATOR AT_NAMES
+        LET_EXPR DEFINITION BINDING IF_EXPR IF_BRANCH ELSE_BRANCH CASE_EXPR CASE_ARM
+        LOOP_EXPR LOOP_INIT LOOP_BODY LOOP_TEST RETURNS REDUCTION FILTER
+    }
+}
+
+impl SyntaxKind {
+    /// Tokens that the grammar does not see. A [`SyntaxKind::PRAGMA`] node may stand wherever these do.
+    pub fn is_trivia(self) -> bool {
+        use SyntaxKind::*;
+        matches!(self, WHITESPACE | LINE_COMMENT | BLOCK_COMMENT | DIRECTIVE | SKIPPED_TEXT | STRAY)
+    }
+
+    pub fn is_comment(self) -> bool {
+        matches!(self, SyntaxKind::LINE_COMMENT | SyntaxKind::BLOCK_COMMENT)
+    }
+}
+
+impl Kind for SyntaxKind {
+    const EOF: SyntaxKind = SyntaxKind::EOF;
+    const ERROR: SyntaxKind = SyntaxKind::ERROR;
+
+    fn raw(self) -> rowan::SyntaxKind {
+        rowan::SyntaxKind(self as u16)
+    }
+}
