@@ -1,4 +1,7 @@
 //! The workspace and the editor features of Potok.
 
 pub mod export;
+mod workspace;
 mod xml;
+
+pub use workspace::{Callable, Calls, FileEdits, FoundSymbol, Reference, Workspace, WorkspaceOptions, match_quality};

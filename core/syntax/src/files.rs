@@ -72,14 +72,14 @@ pub struct Files {
     state: Mutex<State>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct State {
     search_folders: Vec<PathBuf>,
     ids: HashMap<PathBuf, FileId>,
     entries: Vec<Entry>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Entry {
     file: Arc<SourceFile>,
     origin: Origin,
@@ -117,6 +117,11 @@ impl Files {
     /// With an encoding, files that have no byte order mark are read in it rather than by a guess.
     pub fn new(encoding: Option<Encoding>) -> Files {
         Files { encoding, state: Mutex::default() }
+    }
+
+    /// A copy in which an edit can be tried out. The files known so far keep their ids.
+    pub fn fork(&self) -> Files {
+        Files { encoding: self.encoding, state: Mutex::new(self.state().clone()) }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
