@@ -1,6 +1,8 @@
 //! The workspace and the editor features of Potok.
 
+pub mod document;
 pub mod export;
+pub mod picture;
 mod workspace;
 mod xml;
 

@@ -1,0 +1,91 @@
+//! `FILE.layout.json`: the positions that a person set. It is sorted, with one node a line, so that it merges well.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use potok_lang::graph::{CanvasKey, NodeKey};
+use potok_syntax::save_atomically;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::picture::Pins;
+
+const VERSION: u64 = 1;
+/// Further out, coordinates lose their precision.
+const FARTHEST: i32 = 1_000_000;
+
+/// The pins of every canvas of one file.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Positions(BTreeMap<CanvasKey, Pins>);
+
+pub(super) fn path_beside(source: &Path) -> PathBuf {
+    source.with_added_extension("layout.json")
+}
+
+impl Positions {
+    /// Those of the source file at `source`; none if it has no layout file. The error names the file and the fault.
+    pub fn read(source: &Path) -> Result<Positions, String> {
+        let path = path_beside(source);
+        match fs::read(&path) {
+            Ok(bytes) => Positions::parse(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Positions::default()),
+            Err(error) => Err(error.to_string()),
+        }
+        .map_err(|fault| format!("the layout file `{}` cannot be used: {fault}", path.display()))
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Positions, String> {
+        let file: Value = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
+        match file["version"].as_u64() {
+            Some(VERSION) => {}
+            Some(other) => return Err(format!("it has version {other}, and this Potok reads version {VERSION}")),
+            None => return Err("it has no version".to_owned()),
+        }
+        let positions = Positions::deserialize(&file["positions"]).map_err(|error| error.to_string())?;
+        let is_near = |pin: &[i32; 2]| pin.iter().all(|it| (-FARTHEST..=FARTHEST).contains(it));
+        match positions.0.values().flatten().find(|(_, pin)| !is_near(pin)) {
+            Some((node, _)) => Err(format!("`{node}` is further than {FARTHEST} from the origin")),
+            None => Ok(positions),
+        }
+    }
+
+    /// Without positions there is no file. One that cannot be read is first moved to a name of its own.
+    pub(super) fn write(&self, source: &Path) -> io::Result<()> {
+        let path = path_beside(source);
+        if Positions::read(source).is_err() {
+            let name = |count: u32| if count == 1 { "damaged".to_owned() } else { format!("damaged-{count}") };
+            let free = (1..).map(|count| path.with_added_extension(name(count))).find(|aside| !aside.exists());
+            fs::rename(&path, free.ok_or(io::ErrorKind::AlreadyExists)?)?;
+        }
+        match self.0.is_empty() {
+            true if path.exists() => fs::remove_file(&path),
+            true => Ok(()),
+            false => save_atomically(&path, self.print().as_bytes()),
+        }
+    }
+
+    fn print(&self) -> String {
+        let node = |(key, [x, y]): (&NodeKey, &[i32; 2])| format!("      {}: [{x}, {y}]", Value::from(key.as_str()));
+        let canvas = |(key, pins): (&CanvasKey, &Pins)| {
+            let nodes: Vec<String> = pins.iter().map(node).collect();
+            format!("    {}: {{\n{}\n    }}", Value::from(key.as_str()), nodes.join(",\n"))
+        };
+        let canvases: Vec<String> = self.0.iter().map(canvas).collect();
+        format!("{{\n  \"version\": {VERSION},\n  \"positions\": {{\n{}\n  }}\n}}\n", canvases.join(",\n"))
+    }
+
+    pub fn of(&self, canvas: &CanvasKey) -> Pins {
+        self.0.get(canvas).cloned().unwrap_or_default()
+    }
+
+    pub fn set(&mut self, canvas: &CanvasKey, mut pins: Pins) {
+        pins.values_mut().flatten().for_each(|it| *it = (*it).clamp(-FARTHEST, FARTHEST));
+        if pins.is_empty() {
+            self.0.remove(canvas);
+        } else {
+            self.0.insert(canvas.clone(), pins);
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! The size of each node and note, and the places of ports within a node.
+
+use potok_lang::graph::{FrameKind, Node, NodeKind, Parallelism, TypeClass};
+
+use super::{Layout, PlacedNode, PlacedNote, PlacedPort, PlacedSection, Role};
+use crate::picture::geometry::{Rect, point};
+use crate::picture::metrics::{
+    FIELD, HEADER, LONGEST_TEXT, NOTE_LINE, PADDING, ROW, SLIDER, SMALL_SIZE, TEXT_SIZE, TITLE_SIZE, clip, text_width,
+    wrap,
+};
+
+/// Between a label and a field, and between the two sides of a row.
+const SPACE: f32 = 6.0;
+const LONGEST_NOTE: usize = 14;
+
+fn width_of(text: &str, size: f32) -> f32 {
+    text_width(&clip(text, size, LONGEST_TEXT), size)
+}
+
+impl PlacedNode {
+    /// The words after the title.
+    pub fn tags(&self) -> impl Iterator<Item = &str> {
+        let parallelism = self.node.frame.as_ref().and_then(|frame| frame.parallelism.as_ref());
+        let word = parallelism.map(|it| if *it == Parallelism::Parallel { "parallel" } else { "sequential" });
+        word.into_iter().chain(self.node.badges.iter().map(|badge| badge.text.as_str()))
+    }
+
+    pub fn is_loop(&self) -> bool {
+        self.node.frame.as_ref().is_some_and(|frame| frame.kind == FrameKind::Loop)
+    }
+
+    /// The button in the header that opens or folds a formula, or enters a call.
+    pub fn button(&self) -> Option<Rect> {
+        has_button(&self.node).then(|| Rect::at(point(self.rect.max.x - 20.0, self.rect.min.y + 4.0), 16.0, 16.0))
+    }
+}
+
+fn has_button(node: &Node) -> bool {
+    node.frame.is_none() && (node.fold.is_some() || node.callee.is_some())
+}
+
+impl PlacedPort {
+    pub fn is_output(&self) -> bool {
+        self.role == Role::Output
+    }
+
+    fn label_width(&self) -> f32 {
+        if self.port.label.is_empty() { 0.0 } else { width_of(&self.port.label, TEXT_SIZE) + SPACE }
+    }
+
+    /// The room for a value depends on its type alone, so that nothing moves when values change.
+    fn field_width(&self, shows_value: bool) -> f32 {
+        let characters = match self.port.class {
+            TypeClass::Boolean => 5,
+            TypeClass::Integer | TypeClass::Unknown => 7,
+            TypeClass::Real | TypeClass::Function => 8,
+            _ => 14,
+        };
+        match &self.port.literal {
+            Some(literal) => width_of(literal, TEXT_SIZE).max(14.0) + 10.0,
+            None if shows_value => text_width(&"0".repeat(characters), TEXT_SIZE) + 8.0,
+            None => 0.0,
+        }
+    }
+
+    /// Puts an input on the left edge at `y`, with its label and its field `indent` further in. Gives their right end.
+    fn place_input(&mut self, y: f32, indent: f32, shows_value: bool) -> f32 {
+        let (left, width) = (PADDING + indent + self.label_width(), self.field_width(shows_value));
+        self.at = point(0.0, y);
+        self.field = (width > 0.0).then(|| Rect::at(point(left, y - FIELD / 2.0), width, FIELD));
+        left + width
+    }
+}
+
+fn row_middle(top: f32, row: usize) -> f32 {
+    top + ROW * (row as f32 + 0.5)
+}
+
+fn header_width(placed: &PlacedNode) -> f32 {
+    let tags: f32 = placed.tags().map(|tag| width_of(tag, SMALL_SIZE) + 10.0 + SPACE).sum();
+    let extra = match () {
+        () if placed.is_loop() => SLIDER + SPACE,
+        () if has_button(&placed.node) => 15.0,
+        () => 0.0,
+    };
+    (width_of(&placed.node.title, TITLE_SIZE) + tags + extra).max(width_of(&placed.caption, TEXT_SIZE)) + 2.0 * PADDING
+}
+
+/// The sections of a frame must have their sizes.
+pub(super) fn size_node(layout: &mut Layout, index: usize) {
+    let Layout { nodes, ports, sections, .. } = layout;
+    let placed = &mut nodes[index];
+    let top = HEADER + 2.0;
+    let rows = placed.inputs.len().max(placed.outputs.len());
+    // Where a value goes no further, the input shows it.
+    let is_sink = placed.node.kind == NodeKind::Result;
+    let mut ends = vec![PADDING - SPACE; rows];
+    for (row, &input) in placed.inputs.iter().enumerate() {
+        ends[row] = ports[input].place_input(row_middle(top, row), 0.0, is_sink);
+    }
+    let output_width = |port: &PlacedPort| SPACE + port.label_width() + port.field_width(true);
+    let row_width = |row: usize| ends[row] + placed.outputs.get(row).map_or(0.0, |&it| output_width(&ports[it]));
+    let widest_row = (0..rows).map(row_width).fold(0.0, f32::max) + PADDING;
+    let widest_section = placed.sections.iter().map(|&it| sections[it].rect.width()).fold(0.0, f32::max);
+    let width = header_width(placed).max(widest_row).max(widest_section).max(48.0).ceil();
+
+    for (row, &output) in placed.outputs.iter().enumerate() {
+        let (port, y) = (&mut ports[output], row_middle(top, row));
+        let spare = if placed.sections.is_empty() && port.port.label.is_empty() { f32::INFINITY } else { 0.0 };
+        let room = (width - PADDING - ends[row] - SPACE).min(port.field_width(true) + spare);
+        port.at = point(width, y);
+        port.field = Some(Rect::at(point(width - PADDING - room, y - FIELD / 2.0), room, FIELD));
+    }
+    let mut height = if rows == 0 { HEADER } else { top + ROW * rows as f32 + 2.0 };
+    for &section in &placed.sections {
+        height = stack_section(&mut sections[section], ports, width, height);
+    }
+    placed.rect = Rect::at(point(0.0, 0.0), width, height);
+}
+
+/// Puts a section into its frame at `top`, and gives its bottom.
+fn stack_section(section: &mut PlacedSection, ports: &mut [PlacedPort], width: f32, top: f32) -> f32 {
+    let down = point(0.0, top);
+    section.rect = Rect::at(down, width, section.rect.height());
+    section.origin = section.origin + down;
+    section.tab = section.tab.moved(point(width - section.tab.max.x, 0.0));
+    for &guard in &section.guards {
+        ports[guard].at = ports[guard].at + down;
+        ports[guard].field = ports[guard].field.map(|field| field.moved(down));
+    }
+    section.rect.max.y
+}
+
+impl PlacedSection {
+    /// How far the title pushes the labels of the guards to the right.
+    pub(in crate::picture) fn title_width(&self) -> f32 {
+        if self.section.title.is_empty() { 0.0 } else { width_of(&self.section.title, TEXT_SIZE) + SPACE }
+    }
+}
+
+/// Places the guards, and gives the width and the height of the strip that they share with the title.
+pub(super) fn size_title(section: &PlacedSection, ports: &mut [PlacedPort]) -> (f32, f32) {
+    let indent = section.title_width();
+    let mut width = PADDING + indent;
+    for (row, &guard) in section.guards.iter().enumerate() {
+        width = width.max(ports[guard].place_input(row_middle(2.0, row), indent, false));
+    }
+    let rows = section.guards.len().max(usize::from(indent > 0.0));
+    (width + PADDING, ROW * rows as f32)
+}
+
+pub(super) fn size_tab(section: &mut PlacedSection, ports: &mut [PlacedPort]) {
+    let mut width: f32 = 0.0;
+    for (row, &result) in section.results.iter().enumerate() {
+        width = width.max(ports[result].place_input(row_middle(2.0, row), 0.0, false));
+    }
+    section.tab = Rect::at(point(0.0, 0.0), width + SPACE, ROW * section.results.len() as f32 + 4.0);
+}
+
+pub(super) fn size_note(placed: &mut PlacedNote, widest: f32) {
+    placed.lines = wrap(&placed.note.text, SMALL_SIZE, widest - 2.0 * PADDING);
+    if placed.lines.len() > LONGEST_NOTE {
+        placed.lines.truncate(LONGEST_NOTE);
+        placed.lines[LONGEST_NOTE - 1] = "…".to_owned();
+    }
+    let width = placed.lines.iter().map(|line| text_width(line, SMALL_SIZE)).fold(0.0, f32::max);
+    placed.rect = Rect::at(point(0.0, 0.0), width + 2.0 * PADDING, NOTE_LINE * placed.lines.len() as f32 + 8.0);
+}

@@ -1,0 +1,97 @@
+//! Sizes. Diagrams are set in a monospaced font, so text is measured without one.
+
+use std::borrow::Cow;
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+/// The width of a character of Hack, DejaVu Sans Mono or Menlo, as a share of the font's size.
+const ADVANCE: f32 = 0.603;
+
+pub const TITLE_SIZE: f32 = 13.0;
+pub const TEXT_SIZE: f32 = 12.0;
+pub const SMALL_SIZE: f32 = 11.0;
+
+pub const HEADER: f32 = 24.0;
+pub const ROW: f32 = 22.0;
+pub const FIELD: f32 = 18.0;
+/// The line above a node that holds its value's name.
+pub const CAPTION: f32 = 16.0;
+pub const NOTE_LINE: f32 = 15.0;
+pub const PADDING: f32 = 9.0;
+pub const PORT_RADIUS: f32 = 4.5;
+/// Kept free in a loop's header, for picking an iteration.
+pub const SLIDER: f32 = 150.0;
+
+/// The most that a title, a name or a literal may take.
+pub const LONGEST_TEXT: f32 = 290.0;
+
+pub fn text_width(text: &str, size: f32) -> f32 {
+    (text.width() as f32 * size * ADVANCE).ceil()
+}
+
+fn columns(width: f32, size: f32) -> usize {
+    (width / (size * ADVANCE) + 0.01) as usize
+}
+
+/// The text on one line, cut short with `…` where it is wider than `width`.
+pub fn clip(text: &str, size: f32, width: f32) -> Cow<'_, str> {
+    let room = columns(width, size);
+    if text.contains(char::is_control) {
+        let words: Vec<&str> = text.split(char::is_control).map(str::trim).filter(|it| !it.is_empty()).collect();
+        return Cow::Owned(clip(&words.join(" "), size, width).into_owned());
+    }
+    if text.width() <= room {
+        return Cow::Borrowed(text);
+    }
+    Cow::Owned(format!("{}…", &text[..prefix(text, room.saturating_sub(1))]))
+}
+
+/// How many bytes of `text` fit into `room` columns.
+fn prefix(text: &str, room: usize) -> usize {
+    let mut used = 0;
+    let mut characters = text.char_indices();
+    let first_beyond = characters.find(|(_, character)| {
+        used += character.width().unwrap_or(1);
+        used > room
+    });
+    first_beyond.map_or(text.len(), |(at, _)| at)
+}
+
+/// Fills lines of at most `width`. A blank line, or one that is indented or is an item of a list, begins anew.
+pub fn wrap(text: &str, size: f32, width: f32) -> Vec<String> {
+    let room = columns(width, size).max(2);
+    let mut lines = vec![String::new()];
+    for written in text.lines() {
+        let apart = written.trim().is_empty() || written.starts_with([' ', '\t', '-', '*']);
+        if apart && lines.last().is_some_and(|line| !line.is_empty()) {
+            lines.push(String::new());
+        }
+        for mut word in written.split_whitespace() {
+            while let Some(line) = lines.last_mut().filter(|_| !word.is_empty()) {
+                if line.is_empty() {
+                    let (head, rest) = word.split_at(prefix(word, room));
+                    line.push_str(head);
+                    word = rest;
+                } else if line.width() + 1 + word.width() <= room {
+                    line.extend([" ", std::mem::take(&mut word)]);
+                } else {
+                    lines.push(String::new());
+                }
+            }
+        }
+    }
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_is_cut_and_wrapped_by_columns() {
+        let eight = text_width("12345678", TEXT_SIZE);
+        assert_eq!(clip("значение", TEXT_SIZE, eight), "значение");
+        assert_eq!(clip("a +\r\n   b + c + d", TEXT_SIZE, eight), "a + b +…");
+        assert_eq!(wrap("one\ntwo three abcdefghij", TEXT_SIZE, eight), ["one two", "three", "abcdefgh", "ij"]);
+    }
+}
