@@ -1,1 +1,3 @@
 //! The graph editor of Potok.
+
+pub mod theme;
