@@ -56,6 +56,11 @@ impl SourceFile {
         SourceFile { id, path, text, built_in, line_starts: OnceLock::new() }
     }
 
+    /// The same file with another text, which no [`Files`](crate::Files) knows of.
+    pub fn with_text(&self, text: &str) -> SourceFile {
+        SourceFile::new(self.id, self.path.clone(), text.into(), self.built_in)
+    }
+
     pub fn id(&self) -> FileId {
         self.id
     }

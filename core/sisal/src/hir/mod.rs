@@ -24,7 +24,7 @@ pub use facts::{Candidate, Conversion, Facts, Fit, Outcome, Refusal, Resolution}
 pub use loops::{Carried, Fold, Loop, Obstacle, Reduce, Reduction, Test};
 
 use crate::codes::Problem;
-use crate::names::{Name, Place};
+use crate::names::{Declarations, Name, Place};
 use crate::types::Ty;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -45,6 +45,15 @@ pub struct Body {
     pub root: ExprId,
     pub problems: Vec<Problem>,
     pub facts: Facts,
+}
+
+impl Body {
+    /// Whether no mistake, here or in a declaration that it uses, has left a gap in it.
+    pub fn is_sound(&self, declarations: &Declarations) -> bool {
+        let known = |ty: &Ty| !declarations.is_spoilt(ty);
+        self.exprs.iter().all(|expr| !matches!(expr.kind, ExprKind::Invalid) && expr.types.iter().all(known))
+            && self.locals.iter().all(|local| known(&local.ty))
+    }
 }
 
 impl Index<ExprId> for Body {

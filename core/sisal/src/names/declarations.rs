@@ -14,6 +14,8 @@ pub struct Declarations {
     pub types: Vec<TypeDef>,
     pub contracts: Vec<Contract>,
     pub procedures: Vec<Procedure>,
+    /// The procedure that each item declares or defines.
+    pub procedure_of: rustc_hash::FxHashMap<ItemId, ProcId>,
     /// For each unit.
     pub scopes: Vec<Scope>,
     /// Of the names outside bodies.
@@ -62,6 +64,14 @@ impl Declarations {
         ty
     }
 
+    /// Whether the type, or the base of a user type in it, has an unknown part.
+    pub fn is_spoilt(&self, ty: &Ty) -> bool {
+        ty.mentions(&mut |part| match part {
+            Ty::User(user) => self[*user.definition].spoilt,
+            _ => matches!(part, Ty::Unknown),
+        })
+    }
+
     /// A procedure's header as source text has it.
     pub fn header(&self, id: ProcId) -> String {
         let procedure = &self[id];
@@ -105,6 +115,8 @@ pub struct TypeDef {
     pub base: Ty,
     /// Whether the base mentions the type itself.
     pub recursive: bool,
+    /// Whether a mistake has left a gap in the base.
+    pub spoilt: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,160 @@
+//! What is known of one version of a file and the program around it.
+//!
+//! Declarations are kept for as long as no header changes, and a body for as long as its own text does not change either.
+
+mod language;
+mod messages;
+mod outline;
+mod queries;
+mod request;
+mod sources;
+
+use std::sync::{Arc, OnceLock};
+
+use potok_lang::{Analysis, Cancel, Executable, LiveComment, Request};
+use potok_syntax::{Diagnostic, FileId, SourceFile, Span};
+
+pub use language::Sisal;
+use outline::ParsedFile;
+pub use queries::Occurrence;
+use sources::Loader;
+pub use sources::Sources;
+
+use crate::check;
+use crate::dialect::Dialect;
+use crate::hir::Body;
+use crate::library;
+use crate::names::{Declarations, ItemId, Place, ProcId};
+use crate::parser::Parse;
+
+#[derive(Clone)]
+pub struct SisalAnalysis {
+    sources: Arc<Sources>,
+    declarations: Arc<Declarations>,
+    /// For each item. Those of built-in sources are checked when they are first asked for.
+    bodies: Arc<[OnceLock<Option<Arc<Body>>>]>,
+    /// Where the expressions of a request stand. They count as one more item.
+    request: Option<Span>,
+}
+
+impl SisalAnalysis {
+    fn new(sources: Sources, previous: Option<&SisalAnalysis>, cancel: &Cancel) -> Option<SisalAnalysis> {
+        let previous = previous.filter(|previous| previous.sources.headers == sources.headers);
+        let declarations = match previous {
+            Some(previous) => previous.declarations.clone(),
+            None => Arc::new(check::declarations(&sources)),
+        };
+        let kept = |index: usize| {
+            let same = previous.filter(|previous| previous.sources.items[index].1.hash == sources.items[index].1.hash);
+            same.map(|previous| previous.bodies[index].clone()).unwrap_or_default()
+        };
+        let bodies: Arc<[_]> = (0..sources.items.len()).map(kept).collect();
+        for unit in sources.units.iter().filter(|unit| !unit.built_in) {
+            for item in unit.items.clone().map(ItemId) {
+                if cancel.is_cancelled() {
+                    return None;
+                }
+                bodies[item.0 as usize].get_or_init(|| check::item(&sources, &declarations, item).map(Arc::new));
+            }
+        }
+        Some(SisalAnalysis { sources: Arc::new(sources), declarations, bodies, request: None })
+    }
+
+    /// The same file with another text, among the same other files. Nothing is remembered of it.
+    pub fn with_text(&self, text: &str) -> SisalAnalysis {
+        let file = Arc::new(self.source().with_text(text));
+        let sources = Sources::gather(Arc::new(ParsedFile::new(file, Some(self.sisal_dialect()))), self);
+        SisalAnalysis::new(sources, Some(self), &Cancel::default()).expect("nothing can cancel it")
+    }
+
+    pub fn source(&self) -> &Arc<SourceFile> {
+        &self.sources.files[0].file
+    }
+
+    pub fn parse(&self) -> &Parse {
+        &self.sources.files[0].parse
+    }
+
+    /// Any file of the program.
+    pub fn parsed(&self, file: FileId) -> Option<(&Arc<SourceFile>, &Parse)> {
+        self.sources.files.iter().find(|parsed| parsed.file.id() == file).map(|parsed| (&parsed.file, &parsed.parse))
+    }
+
+    pub fn sisal_dialect(&self) -> Dialect {
+        self.sources.dialect
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    pub fn declarations(&self) -> &Declarations {
+        &self.declarations
+    }
+
+    pub fn span(&self, place: Place) -> Span {
+        match self.request {
+            Some(span) if place.item.0 as usize == self.bodies.len() => Span::new(span.file, place.range),
+            _ => self.sources.span(place),
+        }
+    }
+
+    /// Of a definition, or of the pragmas of a declaration.
+    pub fn body(&self, item: ItemId) -> Option<&Arc<Body>> {
+        let slot = self.bodies.get(item.0 as usize)?;
+        slot.get_or_init(|| check::item(&self.sources, &self.declarations, item).map(Arc::new)).as_ref()
+    }
+
+    /// `None` if the procedure has no definition in Sisal.
+    pub fn body_of(&self, procedure: ProcId) -> Option<&Arc<Body>> {
+        self.body(self.declarations[procedure].definition?.item)
+    }
+}
+
+impl Loader for SisalAnalysis {
+    fn neighbours(&self) -> Vec<Vec<Arc<SourceFile>>> {
+        let others = self.sources.files[1..].iter().filter(|parsed| !parsed.file.is_built_in());
+        others.map(|parsed| vec![parsed.file.clone()]).collect()
+    }
+
+    fn parse(&self, file: &Arc<SourceFile>, dialect: Dialect) -> Arc<ParsedFile> {
+        let known = self.sources.files.iter().find(|parsed| Arc::ptr_eq(&parsed.file, file));
+        known.cloned().unwrap_or_else(|| Arc::new(ParsedFile::new(file.clone(), Some(dialect))))
+    }
+
+    fn built_in(&self, source: &library::Source) -> Option<Arc<ParsedFile>> {
+        let is_it = |file: &SourceFile| file.is_built_in() && file.path().as_os_str() == source.file_name;
+        self.sources.files.iter().find(|parsed| is_it(&parsed.file)).cloned()
+    }
+}
+
+impl Analysis for SisalAnalysis {
+    fn file(&self) -> &Arc<SourceFile> {
+        self.source()
+    }
+
+    fn files(&self) -> Vec<Arc<SourceFile>> {
+        self.sources.files.iter().map(|parsed| parsed.file.clone()).collect()
+    }
+
+    fn dialect(&self) -> &'static str {
+        self.sources.dialect.name()
+    }
+
+    fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.diagnostics_of(0)
+    }
+
+    fn imported_diagnostics(&self) -> Vec<Diagnostic> {
+        let imported = (1..self.sources.files.len()).filter(|&file| !self.sources.files[file].file.is_built_in());
+        imported.flat_map(|file| self.diagnostics_of(file)).collect()
+    }
+
+    fn live_comments(&self) -> Vec<LiveComment> {
+        self.parse().live_comments.clone()
+    }
+
+    fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
+        self.compile_request(request)
+    }
+}

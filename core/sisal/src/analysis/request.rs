@@ -1,0 +1,97 @@
+//! From a request to the procedure or the expressions that lowering starts from.
+
+use std::sync::Arc;
+
+use potok_lang::{Executable, Request, Target};
+use potok_syntax::{Diagnostic, SourceFile, TextRange};
+
+use super::SisalAnalysis;
+use crate::codes::{Problem, nearest};
+use crate::lowering::{self, Root};
+use crate::names::{ItemId, Place, ProcId, ProcName, UnitId};
+use crate::{check, parser};
+
+impl SisalAnalysis {
+    pub(super) fn compile_request(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
+        match &request.target {
+            Target::Entry(name) => {
+                let entry = self.entry(name.as_deref()).map_err(|problem| vec![self.diagnostic(&problem)])?;
+                lowering::compile(self, Root::Procedure(entry), request.watch)
+            }
+            Target::Expressions { file, range } => self.compile_expressions(file, *range, request),
+        }
+    }
+
+    fn compile_expressions(
+        &self,
+        file: &SourceFile,
+        range: TextRange,
+        request: &Request,
+    ) -> Result<Executable, Vec<Diagnostic>> {
+        let is_own = file.id() == self.source().id();
+        let parse = parser::parse_expressions(file, range, Some(self.sources.dialect));
+        if parse.has_errors() {
+            return Err(parse.diagnostics);
+        }
+        let around = self.sources.item_at(file.id(), range.start()).filter(|_| is_own);
+        let unit = around.map_or_else(|| self.main_unit(), |item| self.sources.unit_of(item));
+        let analysis = SisalAnalysis { request: Some(file.span(range)), ..self.clone() };
+        let place = Place { item: ItemId(self.bodies.len() as u32), range };
+        let body = check::expressions(&self.sources, &self.declarations, unit, place, parse.root().exprs());
+        let mut diagnostics = parse.diagnostics;
+        let shown = body.problems.iter().filter(|problem| problem.severity != potok_syntax::Severity::Hint);
+        diagnostics.extend(shown.map(|problem| analysis.diagnostic(problem)));
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(diagnostics);
+        }
+        if !body.is_sound(&self.declarations) {
+            return Err(self.all_errors());
+        }
+        let mut executable = lowering::compile(&analysis, Root::Expressions(Arc::new(body)), request.watch)?;
+        executable.warnings.extend(diagnostics);
+        Ok(executable)
+    }
+
+    /// The module of the analysed file that holds `main`, or else its last one.
+    fn main_unit(&self) -> UnitId {
+        let own = || self.sources.units_in(self.source().id());
+        let main = self.entry(None).ok().map(|main| self.sources.unit_of(self.declarations[main].place().item));
+        main.or_else(|| own().rfind(|&unit| !self.sources.outline(unit).is_interface)).unwrap_or_default()
+    }
+
+    fn entry(&self, wanted: Option<&str>) -> Result<ProcId, Box<Problem>> {
+        let functions: Vec<(ProcId, &str)> = (self.procedures_in(self.source().id()))
+            .filter_map(|id| match &self.declarations[id].name {
+                ProcName::Function(name) if self.declarations[id].definition.is_some() => Some((id, &**name)),
+                _ => None,
+            })
+            .collect();
+        let name = wanted.unwrap_or("main");
+        let named = |test: &dyn Fn(&str) -> bool| -> Vec<ProcId> {
+            functions.iter().filter(|(_, name)| test(name)).map(|(id, _)| *id).collect()
+        };
+        let mut found = named(&|other| other == name);
+        if found.is_empty() && wanted.is_none() {
+            found = named(&|other| other.eq_ignore_ascii_case(name));
+        }
+        let place = |id: ProcId| self.declarations[id].place();
+        let problem = match found[..] {
+            [only] if self.declarations[only].generics.is_none() => return Ok(only),
+            [only] => Problem::error("no-entry", place(only), format!("`{name}` is generic, so it cannot be run"))
+                .hint("call it from a function whose types are known"),
+            [first, second, ..] => {
+                Problem::error("no-entry", place(second), format!("several functions are named `{name}`"))
+                    .label(place(first), "another is here")
+                    .hint("the function to run needs a name of its own")
+            }
+            [] => {
+                let hint = match nearest(name, functions.iter().map(|(_, name)| *name)) {
+                    Some(near) => format!("to run `{near}`, add `--entry {near}`"),
+                    None => format!("define `{name}`, or name another function with `--entry`"),
+                };
+                Problem::error("no-entry", Place::default(), format!("there is no function `{name}` to run")).hint(hint)
+            }
+        };
+        Err(Box::new(problem))
+    }
+}
