@@ -98,7 +98,7 @@ impl Language for Sisal {
     }
 
     fn show(&self, value: &Preview) -> String {
-        crate::io::show(value)
+        format!("{value:?}")
     }
 
     fn explanations(&self) -> Vec<Explanation> {

@@ -17,7 +17,10 @@ pub enum Item {
     Value(ExprId),
     /// It starts at 1 unless told, and without a step it counts towards its bound. Only the last item of a stream can be
     /// open. `convert` turns each integer into an element.
-    Triplet { triplet: Triplet, convert: Option<Inline> },
+    Triplet {
+        triplet: Triplet,
+        convert: Option<Inline>,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -75,17 +75,31 @@ pub struct Fit {
 /// Arguments are counted from 0.
 #[derive(Clone, Debug)]
 pub enum Refusal {
-    Count { takes: usize, given: usize },
-    Argument { index: usize, wanted: Ty, given: Ty },
+    Count {
+        takes: usize,
+        given: usize,
+    },
+    Argument {
+        index: usize,
+        wanted: Ty,
+        given: Ty,
+    },
     /// Two chains of conversions are equally short.
-    AmbiguousConversion { index: usize, wanted: Ty, given: Ty },
+    AmbiguousConversion {
+        index: usize,
+        wanted: Ty,
+        given: Ty,
+    },
     Results,
     /// The arguments do not tell this type parameter.
     FreeParameter(Name),
     /// Types were given for free parameters, and it has this many.
     FreeCount(usize),
     /// Nothing visible meets this declaration of the contract.
-    Contract { contract: Name, missing: String },
+    Contract {
+        contract: Name,
+        missing: String,
+    },
 }
 
 impl std::fmt::Display for Refusal {
@@ -100,7 +114,9 @@ impl std::fmt::Display for Refusal {
                 write!(f, "argument {} converts from `{given}` to `{wanted}` in two equally short ways", index + 1)
             }
             Refusal::Results => write!(f, "it has other results"),
-            Refusal::FreeParameter(name) => write!(f, "the arguments do not tell what `{name}` is; give it in `.[...]`"),
+            Refusal::FreeParameter(name) => {
+                write!(f, "the arguments do not tell what `{name}` is; give it in `.[...]`")
+            }
             Refusal::FreeCount(count) => write!(f, "it has {}", counted(*count, "free parameter")),
             Refusal::Contract { contract, missing } => {
                 write!(f, "contract `{contract}` needs `{missing}`, and none is visible here")

@@ -50,7 +50,9 @@ pub struct Reduction {
 #[derive(Clone, Debug)]
 pub enum Reduce {
     /// With no iteration it gives `fallback`, which sees only what is outside the loop and `initial`; or else an error.
-    Last { fallback: Option<ExprId> },
+    Last {
+        fallback: Option<ExprId>,
+    },
     /// Of integers or reals, as the three below.
     Sum,
     Product,
@@ -62,9 +64,15 @@ pub enum Reduce {
     /// One dimension, from 1.
     Array,
     /// A dimension for each one of the ranges; a `dot` group follows its first member. The loop has no test.
-    Grid { from_one: bool, empty_is_error: bool },
+    Grid {
+        from_one: bool,
+        empty_is_error: bool,
+    },
     /// Each term goes to the place `at`. The bounds are computed before the loop, and have no names.
-    Placed { shape: Vec<Dimension>, at: Vec<ExprId> },
+    Placed {
+        shape: Vec<Dimension>,
+        at: Vec<ExprId>,
+    },
     Fold(Box<Fold>),
 }
 

@@ -88,7 +88,9 @@ pub struct Local {
 pub enum LocalKind {
     Parameter,
     /// Defined with `:=`; `typed` if its type is written too.
-    Defined { typed: bool },
+    Defined {
+        typed: bool,
+    },
     /// Takes the values of a range, or is an index.
     Range,
     /// The name of a lambda, inside it.
@@ -125,45 +127,98 @@ pub enum ExprKind {
     /// The values of all the expressions, each of which may have several.
     Tuple(Vec<ExprId>),
     /// `body` may have several values.
-    Let { bindings: Vec<Binding>, body: ExprId },
+    Let {
+        bindings: Vec<Binding>,
+        body: ExprId,
+    },
     /// Conditions are tried in order, and an error in one makes every value an error. Branches may have several values.
-    If { arms: Vec<(ExprId, ExprId)>, otherwise: ExprId },
+    If {
+        arms: Vec<(ExprId, ExprId)>,
+        otherwise: ExprId,
+    },
     Loop(Box<Loop>),
 
     /// The right operand of a stream [`Intrinsic::Concat`] is lazy.
-    Call { callee: Callee, arguments: Vec<ExprId> },
-    Apply { function: ExprId, arguments: Vec<ExprId> },
-    Lambda { name: Option<LocalId>, code: Inline },
+    Call {
+        callee: Callee,
+        arguments: Vec<ExprId>,
+    },
+    Apply {
+        function: ExprId,
+        arguments: Vec<ExprId>,
+    },
+    Lambda {
+        name: Option<LocalId>,
+        code: Inline,
+    },
     /// An element-wise operation: `element` has a parameter for each operand. These are all streams, or all arrays of
     /// one rank. One array gives its own bounds; more give bounds from 1, as long as the longest, with errors for the
     /// missing elements. Streams run as long as the longest.
-    Map { operands: Vec<ExprId>, element: Inline },
+    Map {
+        operands: Vec<ExprId>,
+        element: Inline,
+    },
 
     Record(Vec<ExprId>),
-    Field { record: ExprId, index: u32 },
+    Field {
+        record: ExprId,
+        index: u32,
+    },
     /// The record with some fields replaced; an error if it is one.
-    Update { record: ExprId, fields: Vec<(u32, ExprId)> },
-    Union { tag: u32, payload: ExprId },
-    IsTag { union: ExprId, tag: u32 },
-    Payload { union: ExprId, tag: u32 },
+    Update {
+        record: ExprId,
+        fields: Vec<(u32, ExprId)>,
+    },
+    Union {
+        tag: u32,
+        payload: ExprId,
+    },
+    IsTag {
+        union: ExprId,
+        tag: u32,
+    },
+    Payload {
+        union: ExprId,
+        tag: u32,
+    },
 
     /// A stream, or an array of rank 1 from 1, as the type says.
     List(Vec<Item>),
     /// Places that nothing fills hold `otherwise`, or else errors. Overlapping placements make the result an error.
-    Shaped { shape: Vec<Dimension>, placements: Vec<Placement>, otherwise: Option<ExprId> },
+    Shaped {
+        shape: Vec<Dimension>,
+        placements: Vec<Placement>,
+        otherwise: Option<ExprId>,
+    },
     /// One element of an array or a stream.
-    Index { base: ExprId, indices: Vec<ExprId> },
+    Index {
+        base: ExprId,
+        indices: Vec<ExprId>,
+    },
     /// Several elements of an array or a stream; `position` has a member for each dimension. Each group that is not an
     /// index gives a dimension of the result. `levels` has the ranks of the nested arrays that those dimensions make,
     /// outermost first: just one, unless a range depends on the name of an earlier one.
-    Select { base: ExprId, position: Vec<Group>, levels: Vec<u8> },
+    Select {
+        base: ExprId,
+        position: Vec<Group>,
+        levels: Vec<u8>,
+    },
     /// The later placement wins.
-    Replace { array: ExprId, placements: Vec<Placement> },
+    Replace {
+        array: ExprId,
+        placements: Vec<Placement>,
+    },
 
     /// Has no value. Stops the run unless `condition` is true.
-    Assert { condition: ExprId, message: Arc<str> },
+    Assert {
+        condition: ExprId,
+        message: Arc<str>,
+    },
     /// Stops the run if `body`, which may have several values, takes longer than `seconds`, a real.
-    Timed { seconds: ExprId, body: ExprId },
+    Timed {
+        seconds: ExprId,
+        body: ExprId,
+    },
 }
 
 /// Gives each value of an expression a name. An assertion has none.

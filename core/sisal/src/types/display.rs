@@ -44,7 +44,8 @@ impl Display for ArrayTy {
             None if self.rank == 1 => write!(f, "array of {}", self.element),
             None => write!(f, "array [{}] of {}", vec![".."; self.rank.into()].join(","), self.element),
             Some(shape) => {
-                let bounds: Vec<_> = shape.iter().map(|bounds| format!("{}..{}", *bounds.lower, bounds.upper())).collect();
+                let bounds: Vec<_> =
+                    shape.iter().map(|bounds| format!("{}..{}", *bounds.lower, bounds.upper())).collect();
                 write!(f, "array [{}] of {}", Commas(&bounds), self.element)
             }
         }
