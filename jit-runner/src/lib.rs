@@ -1,6 +1,7 @@
 //! Compiles the dataflow IR to machine code and runs it on every core.
 
 mod explain;
+pub mod live;
 mod watchdog;
 
 pub use explain::{LoopReport, explain};

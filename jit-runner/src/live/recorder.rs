@@ -1,0 +1,116 @@
+//! Listens to the probes of one run, and keeps what the person is looking at.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+use potok_ir::{Probe, Span, Value};
+use rustc_hash::FxHashMap;
+
+use super::messages::{Iterations, Timing};
+use super::scopes::{Scopes, Within};
+
+pub(super) struct Recorder {
+    scopes: Arc<Scopes>,
+    loops: Vec<Loop>,
+    /// Calls of the watched function that have begun and not ended.
+    depth: u64,
+    first_call_ended: bool,
+    pub values: FxHashMap<(Span, u32), Value>,
+    times: FxHashMap<Span, Timing>,
+    running: Vec<(Span, Instant)>,
+}
+
+#[derive(Clone, Copy)]
+struct Loop {
+    chosen: u64,
+    /// Iterations that have begun within the chosen ones of the loops around.
+    begun: u64,
+}
+
+impl Recorder {
+    pub fn new(scopes: Arc<Scopes>, chosen: &[(Span, u64)]) -> Recorder {
+        let choice = |span: &Span| chosen.iter().find(|(of, _)| of == span).map_or(0, |(_, iteration)| *iteration);
+        Recorder {
+            loops: scopes.loops().iter().map(|span| Loop { chosen: choice(span), begun: 0 }).collect(),
+            scopes,
+            depth: 0,
+            first_call_ended: false,
+            values: FxHashMap::default(),
+            times: FxHashMap::default(),
+            running: Vec::new(),
+        }
+    }
+
+    pub fn hear(&mut self, probe: Probe, span: Span, value: &mut dyn FnMut() -> Value) {
+        match probe {
+            Probe::Enter => self.depth += 1,
+            Probe::Leave => self.depth = self.depth.saturating_sub(1),
+            // A recursive call is timed as a whole, where it is made.
+            _ if self.depth > 1 => {}
+            Probe::Start => self.running.push((span, Instant::now())),
+            Probe::Finish => self.finish(span),
+            // Streams and closures go on after the call has ended, at depth 0.
+            _ if self.depth == 1 && self.first_call_ended => {}
+            Probe::Iteration => self.count_iteration(span),
+            Probe::Value(number) => self.keep(span, number, value),
+        }
+        self.first_call_ended |= probe == Probe::Leave && self.depth == 0;
+    }
+
+    fn is_shown(&self, within: &[Within]) -> bool {
+        within.iter().all(|within| {
+            let Loop { chosen, begun } = self.loops[within.index];
+            if within.ahead { begun <= chosen } else { begun.checked_sub(1) == Some(chosen) }
+        })
+    }
+
+    fn count_iteration(&mut self, span: Span) {
+        if let Some((own, around)) = self.scopes.around(Probe::Iteration, span).split_last()
+            && self.is_shown(around)
+        {
+            self.loops[own.index].begun += 1;
+        }
+    }
+
+    fn keep(&mut self, span: Span, number: u32, value: &mut dyn FnMut() -> Value) {
+        let within = self.scopes.around(Probe::Value(number), span);
+        let replaces = within.iter().any(|within| within.ahead);
+        if self.is_shown(within) && (replaces || !self.values.contains_key(&(span, number))) {
+            self.values.insert((span, number), value());
+        }
+    }
+
+    fn finish(&mut self, span: Span) {
+        if let Some(at) = self.running.iter().rposition(|(running, _)| *running == span) {
+            let timing = self.times.entry(span).or_default();
+            timing.total += self.running.remove(at).1.elapsed();
+            timing.count += 1;
+        }
+    }
+
+    pub fn iterations(&self) -> HashMap<Span, Iterations> {
+        let of = |it: &Loop| Iterations { count: it.begun, shown: it.chosen.min(it.begun.saturating_sub(1)) };
+        self.scopes.loops().iter().copied().zip(self.loops.iter().map(of)).collect()
+    }
+
+    /// The choice to run again with, if a loop ended before its chosen iteration.
+    pub fn nearest_choice(&self) -> Option<Vec<(Span, u64)>> {
+        let nearest = |it: &Loop| it.begun.checked_sub(1).map_or(it.chosen, |last| it.chosen.min(last));
+        let missed = self.loops.iter().any(|it| nearest(it) != it.chosen);
+        missed.then(|| self.scopes.loops().iter().copied().zip(self.loops.iter().map(nearest)).collect())
+    }
+
+    /// What is still running counts with its time so far.
+    pub fn times(&self) -> HashMap<Span, Timing> {
+        let mut times: HashMap<Span, Timing> = self.times.iter().map(|(span, timing)| (*span, *timing)).collect();
+        for (span, since) in &self.running {
+            times.entry(*span).or_default().total += since.elapsed();
+        }
+        times
+    }
+
+    pub fn running(&self) -> Vec<Span> {
+        self.running.iter().map(|(span, _)| *span).collect()
+    }
+}
