@@ -1,0 +1,142 @@
+//! Shows one value at length: as a paged table, a line plot or a heat map.
+
+mod heat_map;
+mod plot;
+mod table;
+
+use std::sync::Arc;
+
+use egui::{Label, RichText, ScrollArea, Ui};
+use potok_ir::{Origin, Preview, Span};
+use potok_jit_runner::live::{Grid, Query, Run, Subject};
+use potok_lang::Language;
+
+use heat_map::HeatMap;
+use table::Table;
+
+/// More numbers than this would not fit on the screen.
+const PLOT_POINTS: u64 = 4096;
+const HEAT_MAP_CELLS: u64 = 256 * 256;
+
+/// A value of a live run.
+pub struct Inspected<'a> {
+    pub run: &'a Run,
+    pub subject: Subject,
+    /// What the run's report has of it.
+    pub preview: &'a Preview,
+    pub language: &'a dyn Language,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Tab {
+    #[default]
+    Table,
+    Plot,
+    HeatMap,
+}
+
+/// Keeps its last picture until the next has come, so that it does not flicker while a number is dragged.
+#[derive(Default)]
+pub struct Inspector {
+    tab: Tab,
+    table: Table,
+    grid: Option<Arc<Grid>>,
+    heat_map: HeatMap,
+}
+
+impl Inspector {
+    /// Call when the person turns to another wire. The choice of view stays.
+    pub fn reset(&mut self) {
+        *self = Inspector { tab: self.tab, ..Inspector::default() };
+    }
+
+    /// The answer is the birthplace of an error value that was clicked.
+    pub fn show(&mut self, ui: &mut Ui, value: &Inspected<'_>) -> Option<Span> {
+        if !matches!(value.preview, Preview::Array { .. } | Preview::Stream { .. } | Preview::Record(_)) {
+            return ScrollArea::vertical().auto_shrink(false).show(ui, |ui| show_whole(ui, value)).inner;
+        }
+        let numeric = holds_numbers(value.preview);
+        let mut tab = if numeric { self.tab } else { Tab::Table };
+        ui.horizontal_wrapped(|ui| {
+            for (choice, title) in [(Tab::Table, "Table"), (Tab::Plot, "Plot"), (Tab::HeatMap, "Heat map")] {
+                let button = egui::Button::selectable(tab == choice, title);
+                let response = ui.add_enabled(numeric || choice == Tab::Table, button);
+                if response.on_disabled_hover_text("This value holds no numbers").clicked() {
+                    (tab, self.tab, self.grid) = (choice, choice, None);
+                }
+            }
+            ui.weak(shape(value.preview));
+        });
+        if tab == Tab::Table {
+            return self.table.show(ui, value);
+        }
+        let cells = if tab == Tab::Plot { PLOT_POINTS } else { HEAT_MAP_CELLS };
+        self.grid = value.run.grid(Query::Grid { subject: value.subject, cells }).or(self.grid.take());
+        match &self.grid {
+            Some(grid) if grid.numbers.is_empty() => _ = ui.weak("No elements"),
+            Some(grid) if tab == Tab::Plot => plot::show(ui, grid),
+            Some(grid) => self.heat_map.show(ui, grid),
+            None => show_waiting(ui, value),
+        }
+        None
+    }
+}
+
+fn show_waiting(ui: &mut Ui, value: &Inspected<'_>) {
+    ui.add(Label::new(RichText::new(value.language.show(value.preview)).monospace()).wrap());
+    if !value.run.is_alive() {
+        ui.weak("The run was stopped, so only the beginning of this value is known.");
+    }
+}
+
+/// A value that has no parts to page through.
+fn show_whole(ui: &mut Ui, value: &Inspected<'_>) -> Option<Span> {
+    let mut text = RichText::new(value.language.show(value.preview)).monospace().size(16.0);
+    let error = value.preview.first_error();
+    if error.is_some() {
+        text = text.color(ui.visuals().error_fg_color);
+    }
+    ui.add(Label::new(text).wrap().selectable(true));
+    let Some(Preview::Error(Some(origin))) = error else { return None };
+    ui.label(describe(origin, value.language));
+    ui.button("Go to where it was born").clicked().then_some(origin.span)
+}
+
+fn describe(origin: &Origin, language: &dyn Language) -> String {
+    let circumstances = origin.circumstances(&|value| language.show(value));
+    circumstances.map_or_else(|| origin.cause.clone(), |circumstances| format!("{}: {circumstances}", origin.cause))
+}
+
+fn holds_numbers(preview: &Preview) -> bool {
+    let is_number = |part: &Preview| matches!(part, Preview::Int(_) | Preview::Real(_) | Preview::Bool(_));
+    parts(preview).iter().any(|part| is_number(part) || parts(part).iter().any(is_number))
+}
+
+fn parts(preview: &Preview) -> &[Preview] {
+    match preview {
+        Preview::Array { head: parts, .. } | Preview::Stream { head: parts, .. } | Preview::Record(parts) => parts,
+        _ => &[],
+    }
+}
+
+fn shape(preview: &Preview) -> String {
+    match preview {
+        Preview::Array { dims, .. } => {
+            dims.iter().map(|dim| format!("{}..{}", dim.lower, dim.upper())).collect::<Vec<String>>().join(" × ")
+        }
+        Preview::Stream { more: true, .. } => "the beginning of a stream".to_owned(),
+        Preview::Stream { head, .. } => format!("a stream of {}", head.len()),
+        _ => String::new(),
+    }
+}
+
+/// The index of a grid's row (`axis` 0) or column (1).
+fn index_at(grid: &Grid, axis: usize, at: usize) -> f64 {
+    grid.first[axis] as f64 + at as f64 * grid.step[axis] as f64
+}
+
+/// Six figures at most, without trailing zeros.
+fn short(number: f64) -> String {
+    let rounded: f64 = format!("{number:.5e}").parse().unwrap_or(number);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+}
