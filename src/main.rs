@@ -1,1 +1,74 @@
-fn main() {}
+//! The `potok` binary: it reads, prints and picks the exit status. Each subcommand has a file.
+
+mod check;
+mod eval;
+mod execution;
+mod explain;
+mod failure;
+mod graph;
+mod input;
+mod limits;
+mod loops;
+mod origins;
+mod run;
+mod sources;
+mod stopwatch;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::Failure;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// A workbench for single-assignment dataflow languages
+#[derive(Parser)]
+#[command(name = "potok", version, after_help = EXIT_STATUSES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUSES: &str = "\
+Exit status:
+  0  finished (an error value is a result)
+  1  the program or its input is wrong, or an assertion failed
+  2  the command line is wrong
+  3  a limit of time, memory, depth or size was reached";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compile and run a program
+    Run(run::Arguments),
+    /// Evaluate a list of expressions
+    Eval(eval::Arguments),
+    /// Report the errors and warnings of source files
+    Check(check::Arguments),
+    /// Print the dataflow diagrams of a file
+    Graph(graph::Arguments),
+    /// Explain the code of a message
+    Explain(explain::Arguments),
+    #[command(name = potok_jit_runner::live::WORKER_ARGUMENT, hide = true)]
+    Worker,
+}
+
+impl Command {
+    fn perform(self) -> Result<(), Failure> {
+        match self {
+            Command::Run(arguments) => run::run(arguments),
+            Command::Eval(arguments) => eval::eval(arguments),
+            Command::Check(arguments) => check::check(arguments),
+            Command::Graph(arguments) => graph::graph(arguments),
+            Command::Explain(arguments) => explain::explain(arguments),
+            Command::Worker => potok_jit_runner::live::serve().map_err(Failure::wrong),
+        }
+    }
+}
+
+fn main() {
+    let command = Arguments::parse().command;
+    failure::describe_panics();
+    let outcome = std::panic::catch_unwind(move || command.perform()).unwrap_or(Err(Failure::REPORTED));
+    // Leaving at once spares us from waiting for threads that read an input which never ends.
+    std::process::exit(outcome.map_or_else(Failure::report, |()| 0));
+}

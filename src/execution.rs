@@ -1,0 +1,184 @@
+//! What `run` and `eval` share: compiling, the limits, the engines and printing the results.
+
+use std::io::{self, BufWriter, Write};
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use potok_ir::{Settings, Stop, Value, eval};
+use potok_jit_runner::{Compiled, Options, Watchdog, default_max_memory};
+use potok_lang::{Executable, Format, Request, Target, WriteError};
+
+use crate::failure::{Failure, say};
+use crate::input::{self, Supply, Unneeded};
+use crate::origins::Errors;
+use crate::sources::{Analysed, Sources};
+use crate::stopwatch::Stopwatch;
+use crate::{limits, loops};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub struct RunOptions {
+    /// The results are the same, bit for bit, for every number [default: every core]
+    #[arg(long, value_name = "N", value_parser = limits::threads)]
+    threads: Option<usize>,
+    /// What runs the program
+    #[arg(long, value_enum, default_value_t = Engine::Jit)]
+    engine: Engine,
+    /// How to print the results [default: as the input was written]
+    #[arg(long, value_enum)]
+    format: Option<ResultFormat>,
+    /// Say where each error value in the results was born; this runs the reference evaluator
+    #[arg(long)]
+    trace_errors: bool,
+    /// Say on standard error what the compiler did to each loop
+    #[arg(long)]
+    explain: bool,
+    /// End with a line of times on standard error
+    #[arg(long)]
+    timings: bool,
+    /// Stop after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = limits::seconds)]
+    timeout: Option<f64>,
+    /// Stop on taking this much memory, such as 500M or 2G [default: three quarters of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = limits::size)]
+    max_memory: Option<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Engine {
+    /// Machine code, on all threads
+    Jit,
+    /// The reference evaluator: slow, on one thread
+    Interp,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ResultFormat {
+    Fibre,
+    Json,
+}
+
+pub struct Execution<'a> {
+    options: RunOptions,
+    sources: &'a Sources,
+    settings: Settings,
+    began: Instant,
+}
+
+impl Execution<'_> {
+    /// The limits count from here.
+    pub fn begin(mut options: RunOptions, sources: &Sources) -> Execution<'_> {
+        if options.trace_errors {
+            options.engine = Engine::Interp;
+        }
+        let max_memory = options.max_memory.unwrap_or_else(default_max_memory);
+        let files = sources.files.clone();
+        let watchdog =
+            Watchdog::start(max_memory, move |stop| std::process::exit(Failure::stopped(&stop, &files).report()));
+        if let Some(seconds) = options.timeout {
+            watchdog.limit_time(seconds, None);
+        }
+        let threads = match options.engine {
+            Engine::Jit => options.threads.unwrap_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get)),
+            Engine::Interp => 1,
+        };
+        let settings = Settings { threads, max_memory, host: Arc::new(watchdog) };
+        Execution { options, sources, settings, began: Instant::now() }
+    }
+
+    pub fn perform(self, analysed: &Analysed, target: Target, supply: Supply) -> Result<(), Failure> {
+        let executable = analysed
+            .analysis
+            .compile(&Request { target, watch: None })
+            .map_err(|diagnostics| self.sources.report(&diagnostics).err().unwrap_or(Failure::REPORTED))?;
+        self.sources.report(&executable.warnings)?;
+        let takes_nothing = executable.program.function(executable.entry).signature.params.is_empty();
+        let unneeded = (takes_nothing && matches!(supply, Supply::Standard)).then(Unneeded::listen);
+        let compiled = self.compile(&executable)?;
+        let compile_time = self.began.elapsed();
+
+        let supply = if unneeded.is_some() { Supply::Nothing } else { supply };
+        let input = input::read(&supply, &*executable.io, self.sources)?;
+        let stopwatch = Stopwatch::default();
+        let results = stopwatch.time(|| self.call(&executable, compiled.as_ref(), input.arguments));
+        let mut results = results.map_err(|stop| self.stopped(&stop))?;
+        if self.options.timings {
+            results = results.into_iter().map(|value| stopwatch.time_stream(value)).collect();
+        }
+
+        let format = match (self.options.format, unneeded) {
+            (Some(ResultFormat::Fibre), _) => Format::Native,
+            (Some(ResultFormat::Json), _) => Format::Json,
+            (None, Some(unneeded)) => unneeded.read(&*executable.io, self.sources)?.format,
+            (None, None) => input.format,
+        };
+        self.print(analysed, &executable, results, format)?;
+        if self.options.timings {
+            self.print_timings(compile_time, stopwatch.total());
+        }
+        Ok(())
+    }
+
+    /// `None` for the evaluator.
+    fn compile(&self, executable: &Executable) -> Result<Option<Compiled>, Failure> {
+        let wanted = self.options.engine == Engine::Jit;
+        if !wanted && !self.options.explain {
+            return Ok(None);
+        }
+        let compiled = potok_jit_runner::compile(&executable.program, executable.entry, &Options::default());
+        let compiled = compiled.map_err(|stop| self.stopped(&stop))?;
+        if self.options.explain {
+            loops::explain(&compiled.explain(), &self.sources.files);
+        }
+        Ok(wanted.then_some(compiled))
+    }
+
+    fn call(
+        &self,
+        executable: &Executable,
+        compiled: Option<&Compiled>,
+        arguments: Vec<Value>,
+    ) -> Result<Vec<Value>, Stop> {
+        let Executable { program, entry, .. } = executable;
+        match compiled {
+            Some(compiled) => compiled.run(arguments, &self.settings),
+            None if self.options.trace_errors => eval::trace(program, *entry, arguments, &self.settings),
+            None => eval::run(program, *entry, arguments, &self.settings),
+        }
+    }
+
+    fn print(
+        &self,
+        analysed: &Analysed,
+        executable: &Executable,
+        results: Vec<Value>,
+        format: Format,
+    ) -> Result<(), Failure> {
+        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        let mut errors = Errors::default();
+        let written =
+            executable.io.write_results(results, format, &mut out, &mut |result, origin| errors.add(result, origin));
+        let flushed = out.flush();
+        if self.options.trace_errors {
+            errors.print_origins(&*analysed.language, &self.sources.files);
+        } else {
+            errors.print_notice();
+        }
+        match written {
+            Ok(()) => Ok(flushed?),
+            Err(WriteError::Io(error)) => Err(error.into()),
+            Err(WriteError::Stopped(stop)) => Err(self.stopped(&stop)),
+        }
+    }
+
+    fn print_timings(&self, compile: Duration, run: Duration) {
+        let [compile, run] = [compile, run].map(|time| time.as_secs_f64() * 1e3);
+        let engine = if self.options.engine == Engine::Jit { "jit" } else { "interp" };
+        say(format!("compile_ms={compile:.3} run_ms={run:.3} engine={engine} threads={}", self.settings.threads));
+    }
+
+    fn stopped(&self, stop: &Stop) -> Failure {
+        Failure::stopped(stop, &self.sources.files)
+    }
+}
