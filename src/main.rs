@@ -9,6 +9,7 @@ mod graph;
 mod input;
 mod limits;
 mod loops;
+mod lsp;
 mod origins;
 mod run;
 mod sources;
@@ -46,6 +47,8 @@ enum Command {
     Check(check::Arguments),
     /// Print the dataflow diagrams of a file
     Graph(graph::Arguments),
+    /// Serve the Language Server Protocol on standard input and output
+    Lsp(lsp::Arguments),
     /// Explain the code of a message
     Explain(explain::Arguments),
     #[command(name = potok_jit_runner::live::WORKER_ARGUMENT, hide = true)]
@@ -59,6 +62,7 @@ impl Command {
             Command::Eval(arguments) => eval::eval(arguments),
             Command::Check(arguments) => check::check(arguments),
             Command::Graph(arguments) => graph::graph(arguments),
+            Command::Lsp(arguments) => lsp::lsp(arguments),
             Command::Explain(arguments) => explain::explain(arguments),
             Command::Worker => potok_jit_runner::live::serve().map_err(Failure::wrong),
         }

@@ -6,4 +6,7 @@ pub mod picture;
 mod workspace;
 mod xml;
 
-pub use workspace::{Callable, Calls, FileEdits, FoundSymbol, Reference, Workspace, WorkspaceOptions, match_quality};
+pub use workspace::{
+    Callable, Calls, FileEdits, FoundSymbol, Offer, Reference, Workspace, WorkspaceOptions, flatten_outline,
+    match_quality,
+};

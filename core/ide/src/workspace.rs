@@ -3,6 +3,7 @@
 //! Any thread may ask anything. An analysis is made once for each state of the workspace, and an edit stops the work
 //! on the state before it.
 
+mod actions;
 mod calls;
 mod references;
 mod rename;
@@ -16,10 +17,11 @@ use potok_lang::{Analysis, Cancel, Language, Languages};
 use potok_syntax::{FileId, Files, SourceFile};
 use rustc_hash::FxHashMap;
 
+pub use actions::Offer;
 pub use calls::{Callable, Calls};
 pub use references::Reference;
 pub use rename::FileEdits;
-pub use symbols::{FoundSymbol, match_quality};
+pub use symbols::{FoundSymbol, flatten_outline, match_quality};
 
 pub struct Workspace {
     languages: Languages,
@@ -131,6 +133,15 @@ impl Workspace {
             state.on_disk.insert(file, saved);
         }
         state.invalidate(Some(file));
+    }
+
+    /// Says that a file or folder was written, made or removed, even if its time and length are as they were.
+    pub fn changed_on_disk(&self, path: &Path) {
+        let mut state = self.state();
+        if state.buffers.values().all(|buffer| buffer.file.path() != path) {
+            self.files.close(path);
+            state.invalidate(None);
+        }
     }
 
     /// Open buffers first, then the other files that the last [`Workspace::scan`] found, each by path.

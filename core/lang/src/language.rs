@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use potok_ir::Preview;
-use potok_syntax::{Files, SourceFile};
+use potok_syntax::{Diagnostic, Files, SourceFile, TextEdit};
 
 use crate::{Analysis, Cancel};
 
@@ -42,6 +42,11 @@ pub trait Language: Send + Sync {
         dialect: Option<&str>,
         cancel: &Cancel,
     ) -> Option<Arc<dyn Analysis>>;
+
+    /// The smallest edits that lay the file out in the standard way, or the syntax errors that prevent it.
+    fn format(&self, _file: &SourceFile, _dialect: Option<&str>) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
+        Ok(Vec::new())
+    }
 
     /// A value on one line, as the language prints it, with `…` for what the preview leaves out.
     fn show(&self, value: &Preview) -> String;

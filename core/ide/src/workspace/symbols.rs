@@ -21,9 +21,7 @@ impl Workspace {
     pub fn symbols(&self, query: &str) -> Vec<FoundSymbol> {
         let mut found = Vec::new();
         for analysis in self.sources().iter().filter_map(|file| self.analyse(file)) {
-            let mut items: Vec<_> = analysis.outline().into_iter().rev().map(|item| (item, None)).collect();
-            while let Some((mut item, container)) = items.pop() {
-                items.extend(item.children.drain(..).rev().map(|child| (child, Some(item.name.clone()))));
+            for (item, container) in flatten_outline(analysis.outline()) {
                 if let Some(quality) = match_quality(query, &item.name) {
                     found.push((quality, FoundSymbol { file: analysis.file().clone(), item, container }));
                 }
@@ -32,6 +30,17 @@ impl Workspace {
         found.sort_by_key(|(quality, _)| *quality);
         found.into_iter().map(|(_, symbol)| symbol).collect()
     }
+}
+
+/// Every item in source order, without its children and with the name of its parent.
+pub fn flatten_outline(outline: Vec<OutlineItem>) -> Vec<(OutlineItem, Option<String>)> {
+    let mut waiting: Vec<_> = outline.into_iter().rev().map(|item| (item, None)).collect();
+    let mut flat = Vec::new();
+    while let Some((mut item, container)) = waiting.pop() {
+        waiting.extend(item.children.drain(..).rev().map(|child| (child, Some(item.name.clone()))));
+        flat.push((item, container));
+    }
+    flat
 }
 
 /// `None` unless the letters of `query` are in `name` in that order, in any case. Lower is better: the whole name, its
