@@ -45,7 +45,7 @@ impl Builder {
     /// Opens a region inside the current one, and gives its parameters.
     pub fn open(&mut self, params: &[Type]) -> Ports {
         self.open.push(RegionId(self.graph.regions.len() as u32));
-        let node = self.push(Op::Params, &[], &[], params.to_vec());
+        let node = self.push(Op::Params, &[], &[], params.iter().cloned());
         let region = Region { params: node, nodes: Vec::new(), results: node, owner: None, shown: Vec::new() };
         self.graph.regions.push(region);
         self.graph.outputs(node)
@@ -54,7 +54,7 @@ impl Builder {
     /// Closes the innermost region. [`Builder::nest`] then gives it to its node.
     pub fn close(&mut self, results: &[Port]) -> RegionId {
         let region = self.current();
-        self.graph.regions[region.index()].results = self.push(Op::Results, results, &[], Vec::new());
+        self.graph.regions[region.index()].results = self.push(Op::Results, results, &[], std::iter::empty());
         self.open.pop();
         region
     }
@@ -70,7 +70,18 @@ impl Builder {
         let outputs = output_types(&self.graph, &op, inputs, regions).unwrap_or_else(|| {
             panic!("ill-typed node {op:?} on {:?}, with {} regions", self.graph.types(inputs), regions.len())
         });
-        let node = self.push(op, inputs, regions, outputs);
+        self.nest_typed(op, inputs, regions, outputs)
+    }
+
+    /// As [`Builder::nest`], for a copy of a node whose output types are known.
+    pub(crate) fn nest_typed(
+        &mut self,
+        op: Op,
+        inputs: &[Port],
+        regions: &[RegionId],
+        outputs: impl IntoIterator<Item = Type, IntoIter: ExactSizeIterator>,
+    ) -> Ports {
+        let node = self.push(op, inputs, regions, outputs.into_iter());
         for region in regions {
             self.graph.regions[region.index()].owner = Some(node);
         }
@@ -116,7 +127,13 @@ impl Builder {
         *self.open.last().expect("the body stays open until the graph is finished")
     }
 
-    fn push(&mut self, op: Op, inputs: &[Port], regions: &[RegionId], outputs: Vec<Type>) -> NodeId {
+    fn push(
+        &mut self,
+        op: Op,
+        inputs: &[Port],
+        regions: &[RegionId],
+        outputs: impl ExactSizeIterator<Item = Type>,
+    ) -> NodeId {
         let (wire, port) = (self.graph.nodes.edge_count() as u32, self.graph.ports.len() as u32);
         let node = self.graph.nodes.add_node(Node {
             op,
@@ -129,7 +146,7 @@ impl Builder {
         for &input in inputs {
             self.graph.nodes.add_edge(self.graph.source(input).0, node, input);
         }
-        self.graph.ports.extend(outputs.into_iter().map(|ty| (node, ty)));
+        self.graph.ports.extend(outputs.map(|ty| (node, ty)));
         node
     }
 }

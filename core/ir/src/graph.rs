@@ -95,6 +95,14 @@ impl Graph {
         self.nodes[node].wires.clone().map(|wire| self.nodes.raw_edges()[wire as usize].weight).collect()
     }
 
+    pub fn input_count(&self, node: NodeId) -> usize {
+        self.nodes[node].wires.len()
+    }
+
+    pub fn input(&self, node: NodeId, position: usize) -> Option<Port> {
+        self.nodes[node].wires.clone().nth(position).map(|wire| self.nodes.raw_edges()[wire as usize].weight)
+    }
+
     pub fn outputs(&self, node: NodeId) -> Ports {
         self.nodes[node].outputs.clone().map(Port).collect()
     }
@@ -141,6 +149,15 @@ impl Graph {
 
     pub fn results(&self, region: RegionId) -> Ports {
         self.inputs(self.regions[region.index()].results)
+    }
+
+    pub fn result(&self, region: RegionId, position: usize) -> Option<Port> {
+        self.input(self.regions[region.index()].results, position)
+    }
+
+    /// Whether the builder is still inside `region`.
+    pub(crate) fn is_open(&self, region: RegionId) -> bool {
+        self.regions[region.index()].results == self.regions[region.index()].params
     }
 
     /// The node that owns `region`; none for the body.

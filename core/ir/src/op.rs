@@ -263,6 +263,19 @@ impl Op {
         matches!(self, Op::Assert(_) | Op::Timed | Op::Probe(_))
     }
 
+    /// How many of the first of its `count` inputs make every output an error by being one.
+    pub fn strict_inputs(&self, count: usize) -> usize {
+        match self {
+            Op::IsError | Op::MakeRecord | Op::MakeUnion { .. } | Op::MakeArray(_) | Op::Call { .. } | Op::While(_) => {
+                0
+            }
+            Op::Unfold | Op::Delay | Op::Lambda | Op::Assert(_) | Op::Timed | Op::Probe(_) => 0,
+            Op::Select | Op::Replace | Op::Append | Op::Apply => 1,
+            Op::For(header) => 2 * usize::from(header.rank),
+            _ => count,
+        }
+    }
+
     /// Whether its region runs later, if at all, with the outer values that it captured.
     pub fn is_deferred(&self) -> bool {
         matches!(self, Op::Lambda | Op::Delay | Op::Unfold)

@@ -8,6 +8,10 @@ use crate::{Graph, Signature, Span, Type};
 pub struct FunctionId(u32);
 
 impl FunctionId {
+    pub(crate) fn new(index: usize) -> FunctionId {
+        FunctionId(index as u32)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -54,6 +58,11 @@ impl Program {
 
     pub fn function_ids(&self) -> impl DoubleEndedIterator<Item = FunctionId> + ExactSizeIterator + use<> {
         (0..self.functions.len() as u32).map(FunctionId)
+    }
+
+    /// A program with the same types and other functions.
+    pub(crate) fn with_functions(&self, functions: Vec<Function>) -> Program {
+        Program { functions, recursive_types: self.recursive_types.clone() }
     }
 
     /// Reserves the number of a `Type::Recursive`, so that its content can mention it.

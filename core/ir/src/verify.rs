@@ -22,7 +22,7 @@ pub fn verify(program: &Program) -> Result<(), String> {
     })
 }
 
-fn verify_function(program: &Program, function: &Function) -> Result<(), String> {
+pub(crate) fn verify_function(program: &Program, function: &Function) -> Result<(), String> {
     let graph = &function.graph;
     let (params, results) = (graph.types(&graph.params(Graph::BODY)), graph.types(&graph.results(Graph::BODY)));
     if params != function.signature.params || results != function.signature.results {

@@ -221,12 +221,5 @@ impl Machine {
 
 /// The first error among the inputs whose errors spread to all the outputs.
 fn spreading_error<'a>(op: &Op, inputs: &'a [Value]) -> Option<&'a Value> {
-    let strict = match op {
-        Op::IsError | Op::MakeRecord | Op::MakeUnion { .. } | Op::MakeArray(_) | Op::Call { .. } | Op::While(_) => 0,
-        Op::Unfold | Op::Delay | Op::Lambda | Op::Assert(_) | Op::Timed | Op::Probe(_) => 0,
-        Op::Select | Op::Replace | Op::Append | Op::Apply => 1,
-        Op::For(header) => 2 * usize::from(header.rank),
-        _ => inputs.len(),
-    };
-    inputs[..strict].iter().find(|input| input.is_error())
+    inputs[..op.strict_inputs(inputs.len())].iter().find(|input| input.is_error())
 }

@@ -13,6 +13,8 @@ mod streams;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use plan::with_room;
+
 use crate::{FunctionId, Program, Settings, Stop, Value};
 
 /// Calls `entry`. Streams among the results go on running as they are read.

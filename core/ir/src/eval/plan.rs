@@ -50,7 +50,7 @@ impl Drop for Block {
 }
 
 /// Runs `work` with enough stack for one more level of a tree.
-pub(super) fn with_room<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn with_room<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 4 << 20, work)
 }
 

@@ -1,10 +1,36 @@
 //! Rewrites a program into a faster one that prints the same bits, error values included.
+//!
+//! A pass looks for work first, and builds a new graph only if it finds some. It writes through an emitter that folds
+//! constants, shares common subexpressions and knows the shapes of built arrays; dead code is swept after each.
+//! Asserts and probes keep their number and order.
 
+mod dead;
+mod emit;
+mod facts;
+mod fold;
+mod fuse;
+mod hoist;
+mod inline;
+mod merge;
 mod notes;
+mod order;
+mod rebuild;
+mod records;
+mod shapes;
+mod sink;
+mod survey;
+mod tail;
+mod unroll;
 
+use rustc_hash::FxHashMap;
+
+pub use facts::Facts;
 pub use notes::{Note, Remark};
 
-use crate::{FunctionId, Program};
+use crate::verify::verify_function;
+use crate::{Function, FunctionId, Graph, Op, Program, Span};
+use inline::{Bodies, Inliner, call_order};
+use survey::Effects;
 
 /// A program after the passes.
 #[derive(Clone, Debug)]
@@ -12,9 +38,108 @@ pub struct Optimised {
     pub program: Program,
     pub entry: FunctionId,
     pub notes: Vec<Note>,
+    /// The names of the passes that changed something.
+    pub applied: Vec<&'static str>,
 }
 
-/// Optimises `entry` and all that it calls.
+/// Gives nothing where it would change nothing.
+type Pass = fn(&Graph, &mut Context) -> Option<Graph>;
+
+/// What is done to each function after inlining: a name, a pass, and how often it may run while it finds work.
+const PIPELINE: &[(&str, Pass, usize)] = &[
+    ("inline lambdas", inline::lambdas, 3),
+    ("split records", records::split, 1),
+    ("simplify", simplify, 1),
+    ("unroll", unroll::short_loops, 2),
+    ("fuse", fuse::producers, 3),
+    ("merge", merge::siblings, 1),
+    ("fuse", fuse::producers, 1),
+    ("hoist", hoist::invariants, 1),
+    ("sink", sink::into_branches, 1),
+    ("read shapes early", hoist::shapes, 1),
+    ("read before updating", order::reads_first, 1),
+];
+
+/// Optimises `entry` and all that it calls. The other functions are dropped.
 pub fn optimise(program: &Program, entry: FunctionId) -> Optimised {
-    Optimised { program: program.clone(), entry, notes: Vec::new() }
+    let mut bodies = Bodies { program, replaced: FxHashMap::default() };
+    let reached = call_order(&bodies, entry).concat();
+    let effects = Effects::of(program, &reached);
+    let mut context = Context { program, effects: &effects, notes: Vec::new(), applied: Vec::new() };
+    for &id in &reached {
+        if let Some(graph) = tail::into_loop(id, program.function(id), &effects) {
+            bodies.replaced.insert(id, context.accept("tail calls to loops", id, graph));
+        }
+    }
+    let mut inliner = Inliner::new(&bodies, &call_order(&bodies, entry));
+    // The functions that are still called, each with its number in the new program.
+    let (mut kept, mut numbers) = (vec![entry], FxHashMap::from_iter([(entry, FunctionId::new(0))]));
+    let mut functions = Vec::new();
+    while let Some(&id) = kept.get(functions.len()) {
+        let mut graph = context.run_pipeline(id, inliner.build(id, &effects));
+        for node in graph.nodes.node_weights_mut() {
+            if let Op::Call { function, .. } = &mut node.op {
+                *function = *numbers.entry(*function).or_insert_with(|| {
+                    kept.push(*function);
+                    FunctionId::new(kept.len() - 1)
+                });
+            }
+        }
+        functions.push(with_graph(program.function(id), graph));
+    }
+    let (notes, applied) = (notes::settle(context.notes), context.applied);
+    Optimised { program: program.with_functions(functions), entry: FunctionId::new(0), notes, applied }
+}
+
+fn with_graph(function: &Function, graph: Graph) -> Function {
+    let Function { name, span, signature, memoize, .. } = function;
+    Function { name: name.clone(), span: *span, signature: signature.clone(), memoize: *memoize, graph }
+}
+
+/// Folds what the last pass brought into sight only as it finished.
+fn simplify(graph: &Graph, context: &mut Context) -> Option<Graph> {
+    Some(rebuild::rebuild(graph, context.effects, &mut rebuild::Plain))
+}
+
+struct Context<'a> {
+    program: &'a Program,
+    effects: &'a Effects,
+    notes: Vec<Note>,
+    applied: Vec<&'static str>,
+}
+
+impl Context<'_> {
+    fn note(&mut self, span: Span, remark: Remark) {
+        self.notes.push(Note { span, remark });
+    }
+
+    fn run_pipeline(&mut self, id: FunctionId, inlined: Graph) -> Graph {
+        let mut graph = self.accept("inline", id, inlined);
+        for &(name, pass, rounds) in PIPELINE {
+            for _ in 0..rounds {
+                let Some(changed) = pass(&graph, self) else { break };
+                graph = self.accept(name, id, changed);
+            }
+        }
+        graph
+    }
+
+    /// Takes what a pass has made of a function.
+    fn accept(&mut self, pass: &'static str, id: FunctionId, graph: Graph) -> Graph {
+        if !self.applied.contains(&pass) {
+            self.applied.push(pass);
+        }
+        self.check(pass, id, &graph);
+        let graph = dead::sweep(graph, self.effects);
+        self.check("sweep", id, &graph);
+        graph
+    }
+
+    fn check(&self, pass: &str, id: FunctionId, graph: &Graph) {
+        if cfg!(debug_assertions)
+            && let Err(fault) = verify_function(self.program, &with_graph(self.program.function(id), graph.clone()))
+        {
+            panic!("the pass `{pass}` broke the graph: {fault}");
+        }
+    }
 }
