@@ -1,0 +1,65 @@
+//! Types as input and output see them: user types are gone, and the names of fields and tags are kept.
+
+use std::ops::Index;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ShapeId(usize);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Nil,
+    Bool,
+    Char,
+    Int,
+    Real,
+    /// `extents` are those of a fixed shape.
+    Array {
+        rank: usize,
+        element: ShapeId,
+        extents: Option<Vec<u64>>,
+    },
+    Stream(ShapeId),
+    Record(Vec<Member>),
+    Union(Vec<Member>),
+    /// It has no written form, as a function has none.
+    Opaque,
+}
+
+/// A parameter, a field or a tag.
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    pub name: String,
+    pub shape: ShapeId,
+}
+
+/// A table, so that a shape can mention itself.
+#[derive(Debug, Default)]
+pub(crate) struct Shapes(Vec<(String, Shape)>);
+
+impl Shapes {
+    /// Reserves a place for the type that is written `name`.
+    pub fn declare(&mut self, name: String) -> ShapeId {
+        self.0.push((name, Shape::Opaque));
+        ShapeId(self.0.len() - 1)
+    }
+
+    pub fn define(&mut self, id: ShapeId, shape: Shape) {
+        self.0[id.0].1 = shape;
+    }
+
+    pub fn name(&self, id: ShapeId) -> &str {
+        &self.0[id.0].0
+    }
+
+    pub fn is_string(&self, id: ShapeId) -> bool {
+        matches!(self[id], Shape::Array { rank: 1, element, .. } if matches!(self[element], Shape::Char))
+    }
+}
+
+impl Index<ShapeId> for Shapes {
+    type Output = Shape;
+
+    fn index(&self, id: ShapeId) -> &Shape {
+        &self.0[id.0].1
+    }
+}
