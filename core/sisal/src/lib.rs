@@ -6,6 +6,7 @@ mod check;
 mod codes;
 pub mod dialect;
 pub mod hir;
+mod io;
 mod lexer;
 mod library;
 pub mod lowering;

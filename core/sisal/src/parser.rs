@@ -1,12 +1,44 @@
 //! The parser of every Sisal dialect.
+//!
+//! One grammar accepts the spellings of all dialects and notes whose each is. Those notes choose the dialect of a
+//! text, and the ones that are foreign to it become its messages.
 
-use potok_lang::{Explanation, LiveComment};
-use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
+/// A set of token kinds.
+macro_rules! set {
+    ($($kind:ident),*) => { potok_syntax::parser::TokenSet::of(&[$(crate::syntax::SyntaxKind::$kind as u16),*]) };
+}
+
+mod constants;
+mod constructors;
+mod control;
+mod exprs;
+mod grammar;
+mod items;
+mod known;
+mod loops;
+mod pragmas;
+mod recovery;
+mod spellings;
+#[cfg(test)]
+mod tests;
+mod types;
+
+use std::sync::Arc;
+
+pub(crate) use constants::constants;
+use grammar::{Grammar, Reading};
+use known::Known;
+use potok_lang::LiveComment;
+use potok_syntax::{Diagnostic, LineMark, SourceFile, TextRange, TextSize};
+pub use pragmas::PRAGMAS;
 use rowan::GreenNode;
 
 use crate::ast::{self, AstNode};
+pub use crate::codes::syntax::EXPLANATIONS;
 use crate::dialect::Dialect;
-use crate::syntax::{SyntaxKind, SyntaxNode};
+use crate::lexer::{self, Lexed, LineRule, Mode, Token};
+use crate::syntax::SyntaxKind::*;
+use crate::syntax::SyntaxNode;
 
 /// A text as a tree. It may be sent between threads; the nodes that [`Parse::root`] gives may not.
 #[derive(Clone, Debug)]
@@ -18,6 +50,8 @@ pub struct Parse {
     /// In source order, with a hint on each stretch that `#if` skips.
     pub diagnostics: Vec<Diagnostic>,
     pub live_comments: Vec<LiveComment>,
+    line_rules: Vec<LineRule>,
+    known: Arc<Known>,
 }
 
 impl Parse {
@@ -34,31 +68,92 @@ impl Parse {
     }
 
     /// Puts a message of any phase under the line and file name that `#line` asks for.
-    pub fn apply_line_marks(&self, _file: &SourceFile, _diagnostic: &mut Diagnostic) {}
-}
+    pub fn apply_line_marks(&self, file: &SourceFile, diagnostic: &mut Diagnostic) {
+        let start = diagnostic.span.range.start();
+        let rule = self.line_rules.iter().rfind(|rule| rule.start < start && diagnostic.span.file == file.id());
+        if let Some(rule) = rule.filter(|rule| rule.shift != 0 || rule.file.is_some()) {
+            let line = (file.line_of(start) as i64 + 1 + rule.shift).max(1) as u32;
+            diagnostic.shown_at = Some(LineMark { file: rule.file.clone(), line });
+        }
+    }
 
-/// Parses any text. Without a `dialect` the text decides.
-pub fn parse(_file: &SourceFile, dialect: Option<Dialect>) -> Parse {
-    let green = GreenNode::new(rowan::SyntaxKind(SyntaxKind::ROOT as u16), []);
-    Parse {
-        green,
-        dialect: dialect.unwrap_or_default(),
-        dialect_is_default: true,
-        diagnostics: vec![],
-        live_comments: vec![],
+    /// As [`parse_expressions`], for expressions that see this text's modules and types.
+    pub fn expressions(&self, file: &SourceFile, range: TextRange, dialect: Option<Dialect>) -> Parse {
+        parse_fragment(file, range, dialect, &self.known)
     }
 }
 
+/// Parses any text. Without a `dialect` the text decides.
+pub fn parse(file: &SourceFile, dialect: Option<Dialect>) -> Parse {
+    parse_tokens(file, lexer::lex(file, file.range(), Mode::File), dialect, None)
+}
+
 /// Parses `range` of `file` as an expression list, found at [`ast::Root::exprs`]. Nodes have their offsets in `file`.
-pub fn parse_expressions(file: &SourceFile, _range: TextRange, dialect: Option<Dialect>) -> Parse {
-    let _ = TextSize::new(0);
-    parse(file, dialect)
+pub fn parse_expressions(file: &SourceFile, range: TextRange, dialect: Option<Dialect>) -> Parse {
+    parse_fragment(file, range, dialect, &Known::unbounded())
+}
+
+fn parse_fragment(file: &SourceFile, range: TextRange, dialect: Option<Dialect>, scope: &Known) -> Parse {
+    let mut lexed = lexer::lex(file, range, Mode::Fragment);
+    if range.start() > 0.into() {
+        lexed.tokens.insert(0, Token { kind: SKIPPED_TEXT, range: TextRange::up_to(range.start()) });
+    }
+    parse_tokens(file, lexed, dialect, Some(scope))
+}
+
+/// With a `scope` the tokens are an expression list.
+fn parse_tokens(file: &SourceFile, lexed: Lexed, asked: Option<Dialect>, scope: Option<&Known>) -> Parse {
+    let read = |dialect| {
+        let mut grammar = Grammar::new(file, &lexed.tokens, dialect, scope.cloned().unwrap_or_default());
+        grammar.is_cut_short = lexed.is_cut_short;
+        if scope.is_some() {
+            grammar.expressions_root()
+        } else {
+            grammar.file_root()
+        }
+        grammar.finish()
+    };
+    let (reading, dialect_is_default) = match asked {
+        Some(dialect) => (read(dialect), false),
+        None => spellings::detect(read),
+    };
+    let Reading { events, mut diagnostics, spellings, known, dialect } = reading;
+    diagnostics.extend(spellings::refusals(file, &spellings, dialect, asked.is_none()));
+    let green = events.build(|token| {
+        (token.kind == PRAGMA).then(|| pragmas::parse(file, token.range, dialect, &known, &mut diagnostics))
+    });
+    diagnostics.extend(lexed.diagnostics);
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.range.start());
+    let mut parse = Parse {
+        green,
+        dialect,
+        dialect_is_default,
+        diagnostics: Vec::new(),
+        live_comments: lexed.tokens.iter().filter_map(|token| live_comment(file, token)).collect(),
+        line_rules: lexed.line_rules,
+        known: Arc::new(known),
+    };
+    diagnostics.iter_mut().for_each(|diagnostic| parse.apply_line_marks(file, diagnostic));
+    parse.diagnostics = diagnostics;
+    parse
+}
+
+fn live_comment(file: &SourceFile, token: &Token) -> Option<LiveComment> {
+    let text = (token.kind == LINE_COMMENT).then(|| file.text()[token.range].strip_prefix("//>"))??.trim_start();
+    let expressions = TextRange::at(token.range.end() - TextSize::of(text), TextSize::of(text.trim_end()));
+    (!expressions.is_empty()).then_some(LiveComment { comment: token.range, expressions })
 }
 
 /// Whether the text is Sisal at all, and not assembly.
-pub fn looks_like_sisal(_text: &str) -> bool {
-    true
+pub fn looks_like_sisal(text: &str) -> bool {
+    let mut rest = text.trim_start();
+    while let Some((_, closer)) =
+        [("//", "\n"), ("#", "\n"), ("/*", "*/"), ("/?", "?/")].iter().find(|(opener, _)| rest.starts_with(opener))
+    {
+        rest = rest.split_once(closer).map_or("", |(_, after)| after.trim_start());
+    }
+    let (word, after) =
+        rest.split_at(rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len()));
+    let openers = ["module", "interface", "import", "type", "contract", "forward", "function", "operation", "define"];
+    rest.is_empty() || (openers.contains(&word) && !after.starts_with(':'))
 }
-
-/// Of the codes that the parser reports.
-pub const EXPLANATIONS: &[Explanation] = &[];

@@ -137,4 +137,8 @@ impl Kind for SyntaxKind {
     fn raw(self) -> rowan::SyntaxKind {
         rowan::SyntaxKind(self as u16)
     }
+
+    fn is_hidden(self) -> bool {
+        self.is_trivia() || self == SyntaxKind::PRAGMA
+    }
 }

@@ -98,7 +98,7 @@ impl Language for Sisal {
     }
 
     fn show(&self, value: &Preview) -> String {
-        format!("{value:?}")
+        crate::io::show(value)
     }
 
     fn explanations(&self) -> Vec<Explanation> {

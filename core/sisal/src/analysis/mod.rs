@@ -99,6 +99,10 @@ impl SisalAnalysis {
         }
     }
 
+    pub fn item_span(&self, item: ItemId) -> Span {
+        self.sources.file_of(self.sources.unit_of(item)).file.span(self.sources.item(item).range)
+    }
+
     /// Of a definition, or of the pragmas of a declaration.
     pub fn body(&self, item: ItemId) -> Option<&Arc<Body>> {
         let slot = self.bodies.get(item.0 as usize)?;

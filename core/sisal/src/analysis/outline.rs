@@ -70,7 +70,8 @@ fn outline(file: &SourceFile, unit: &ast::Unit, headers: &mut DefaultHasher) -> 
             Some(body) => {
                 let header = &file.text()[TextRange::new(range.start(), body.range().start())];
                 header.trim_end().hash(headers);
-                if header.contains('#') {
+                // The pragmas in a reduction's record decide how its users run.
+                if header.contains('#') || file.text()[body.range()].contains("join") {
                     hash_item(file, range, item.syntax()).hash(headers);
                 }
             }

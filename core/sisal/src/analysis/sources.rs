@@ -68,6 +68,9 @@ impl Sources {
         let mut sources = Sources { dialect, files: Vec::new(), units: Vec::new(), items: Vec::new(), headers: 0 };
         sources.add_all(&root, false);
         sources.add_built_in(&library::STD, loader);
+        if dialect == Dialect::Cloud {
+            sources.add_built_in(&library::COMPLEX, loader);
+        }
         let neighbours = OnceCell::new();
         let mut sought: FxHashSet<Name> = FxHashSet::default();
         let mut next = 0;

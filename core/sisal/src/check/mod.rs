@@ -1,23 +1,61 @@
 //! From syntax trees to declarations and checked bodies.
 
+mod arrays;
+mod branches;
+mod calls;
+mod casts;
+mod checker;
+mod conversions;
+mod declare;
+mod exprs;
+mod folds;
+mod functions;
+mod loops;
+mod operators;
+mod overloads;
+mod positions;
+mod pragmas;
+mod records;
+mod reductions;
+mod witnesses;
+mod written;
+
+pub use declare::declarations;
+
 use crate::analysis::Sources;
 use crate::ast;
 use crate::hir::Body;
 use crate::names::{Declarations, ItemId, Place, UnitId};
 use crate::types::Ty;
+use checker::Checker;
 
-pub fn declarations(sources: &Sources) -> Declarations {
-    Declarations { scopes: sources.units.iter().map(|_| Default::default()).collect(), ..Default::default() }
+/// The body of a definition, or the pragmas of a declaration.
+pub fn item(sources: &Sources, declarations: &Declarations, item: ItemId) -> Option<Body> {
+    let procedure = *declarations.procedure_of.get(&item)?;
+    let ast::Item::Function(function) = sources.item_node(item)? else { return None };
+    if function.body().is_none() && pragmas::of_header(&function).is_empty() {
+        return None;
+    }
+    let mut checker = Checker::new(sources, declarations, item);
+    let root = checker.definition(procedure, &function);
+    Some(checker.finish(root))
 }
 
-pub fn item(_: &Sources, _: &Declarations, _: ItemId) -> Option<Body> {
-    None
+/// Expressions that see everything in `unit`.
+pub fn expressions(
+    sources: &Sources,
+    declarations: &Declarations,
+    unit: UnitId,
+    place: Place,
+    list: Option<ast::ExprList>,
+) -> Body {
+    let mut checker = Checker::new(sources, declarations, sources[unit].last_item());
+    (checker.item, checker.origin, checker.here) = (place.item, 0.into(), place);
+    let root = checker.tuple_of(list);
+    checker.finish(root)
 }
 
-pub fn expressions(_: &Sources, _: &Declarations, _: UnitId, _: Place, _: Option<ast::ExprList>) -> Body {
-    Body::default()
-}
-
-pub fn converts(_: &Sources, _: &Declarations, _: ItemId, from: &Ty, to: &Ty) -> bool {
-    from == to
+/// Whether a value converts unasked in `item`.
+pub fn converts(sources: &Sources, declarations: &Declarations, item: ItemId, from: &Ty, to: &Ty) -> bool {
+    Checker::new(sources, declarations, item).chain(from, to).is_ok()
 }

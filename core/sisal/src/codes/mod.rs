@@ -1,6 +1,7 @@
 //! The checker's messages, and what `potok explain` says of their codes.
 
 mod problem;
+pub mod syntax;
 
 pub use problem::Problem;
 

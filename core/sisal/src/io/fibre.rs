@@ -20,7 +20,9 @@ impl Reader<'_> {
         for param in self.params {
             if self.peek().is_none() {
                 let missing = self.missing(self.text.trim_end().len(), param);
-                return Err(Box::new(missing.hint("give the values in this order, on standard input or with `--input`")));
+                return Err(Box::new(
+                    missing.hint("give the values in this order, on standard input or with `--input`"),
+                ));
             }
             self.param = Some(param);
             arguments.0.push(self.fibre_value(param.shape)?);
@@ -28,7 +30,11 @@ impl Reader<'_> {
         self.param = None;
         if let Some((start, count)) = self.skip_surplus(None)? {
             let (taken, given) = (counted(self.params.len() as u64, "value"), self.params.len() as u64 + count);
-            self.warn(start, self.at, format!("the program takes {taken}, but the input has {given}; the rest are ignored"));
+            self.warn(
+                start,
+                self.at,
+                format!("the program takes {taken}, but the input has {given}; the rest are ignored"),
+            );
         }
         Ok(arguments.finish())
     }
@@ -44,8 +50,14 @@ impl Reader<'_> {
             (Shape::Int, _) => self.fibre_integer()?.map(Value::Int),
             (Shape::Real, _) => self.fibre_real()?.map(Value::Real),
             (Shape::Char, Some(b'\'')) => Some(Value::Char(self.fibre_character()?)),
-            (&Shape::Array { rank, element, .. }, Some(b'[' | b'"' | b'@')) if first == Some(b'[') || shapes.is_string(shape) => {
-                let array = if first == Some(b'[') { nested(|| self.fibre_array(rank, element))? } else { string(&self.fibre_string()?) };
+            (&Shape::Array { rank, element, .. }, Some(b'[' | b'"' | b'@'))
+                if first == Some(b'[') || shapes.is_string(shape) =>
+            {
+                let array = if first == Some(b'[') {
+                    nested(|| self.fibre_array(rank, element))?
+                } else {
+                    string(&self.fibre_string()?)
+                };
                 self.check_extents(start, shape, array.dims())?;
                 Some(Value::Array(array))
             }
@@ -114,7 +126,10 @@ impl Reader<'_> {
     /// The text of the literal that runs from `start` to here.
     fn unescaped(&self, start: usize) -> Read<String> {
         let mut unknown = Vec::new();
-        match (literal::read(SyntaxKind::STRING, &self.text[start..self.at], self.dialect, &mut unknown), unknown.first()) {
+        match (
+            literal::read(SyntaxKind::STRING, &self.text[start..self.at], self.dialect, &mut unknown),
+            unknown.first(),
+        ) {
             (Ok(LiteralValue::String(text)), None) => Ok(text),
             (Err(flaw), _) => Err(Box::new(self.error(start, self.at, flaw.message).hint(flaw.hint))),
             (_, escape) => {
@@ -150,7 +165,8 @@ impl Reader<'_> {
     fn fibre_bounds(&mut self, start: usize, rank: usize) -> Read<Vec<Dim>> {
         let mut dims = Vec::new();
         while dims.is_empty() || !self.eat(b':') {
-            let lower = self.fibre_bound(if dims.is_empty() { "the array's bounds" } else { "`:` after the bounds" })?;
+            let lower =
+                self.fibre_bound(if dims.is_empty() { "the array's bounds" } else { "`:` after the bounds" })?;
             self.peek();
             if !self.rest().starts_with("..") {
                 return Err(self.bad_bounds("`..` between two bounds"));
@@ -281,9 +297,13 @@ impl Reader<'_> {
             Shape::Int => "-3".to_owned(),
             Shape::Real => "2.5".to_owned(),
             Shape::Array { .. } if self.shapes.is_string(shape) => "\"text\"".to_owned(),
-            Shape::Array { rank, element, .. } => format!("[{}1..2: {1} {1}]", "1..1 ".repeat(rank - 1), part(*element)),
+            Shape::Array { rank, element, .. } => {
+                format!("[{}1..2: {1} {1}]", "1..1 ".repeat(rank - 1), part(*element))
+            }
             Shape::Stream(element) => format!("{{{0} {0}}}", part(*element)),
-            Shape::Record(fields) => format!("<{}>", fields.iter().map(|it| part(it.shape)).collect::<Vec<_>>().join(" ")),
+            Shape::Record(fields) => {
+                format!("<{}>", fields.iter().map(|it| part(it.shape)).collect::<Vec<_>>().join(" "))
+            }
             Shape::Union(tags) => tags.first().map_or_else(String::new, |tag| format!("(1: {})", part(tag.shape))),
             Shape::Opaque => "error".to_owned(),
         }

@@ -12,7 +12,8 @@ use super::{Member, Shape, ShapeId};
 impl<'a> Reader<'a> {
     /// Both an object and a Fibre stream begin with a brace.
     pub fn holds_json(&mut self) -> bool {
-        let takes_stream = self.params.first().is_some_and(|first| matches!(self.shapes[first.shape], Shape::Stream(_)));
+        let takes_stream =
+            self.params.first().is_some_and(|first| matches!(self.shapes[first.shape], Shape::Stream(_)));
         let is_json = self.eat(b'{')
             && match self.peek() {
                 Some(b'"') => self.quoted().is_ok() && self.eat(b':'),
@@ -26,7 +27,8 @@ impl<'a> Reader<'a> {
         let params = self.params;
         let (arguments, missing) = self.json_members(params, "parameter")?;
         if let Some(param) = missing {
-            let error = self.missing(self.at - 1, param).hint(format!("add the key `\"{}\"` to this object", param.name));
+            let error =
+                self.missing(self.at - 1, param).hint(format!("add the key `\"{}\"` to this object", param.name));
             return Err(Box::new(self.with_unknown_keys(error)));
         }
         if self.peek().is_some() {
@@ -45,8 +47,12 @@ impl<'a> Reader<'a> {
             (Shape::Bool, _) => self.eat_word("false").then_some(Value::Bool(false)),
             (Shape::Int, _) => self.json_integer()?.map(Value::Int),
             (Shape::Real, _) => self.json_real()?.map(Value::Real),
-            (&Shape::Array { rank, element, .. }, Some(b'[')) => Some(Value::Array(nested(|| self.json_array(rank, element))?)),
-            (&Shape::Stream(element), Some(b'[')) => Some(Value::Stream(Stream::of(nested(|| self.json_array(1, element))?))),
+            (&Shape::Array { rank, element, .. }, Some(b'[')) => {
+                Some(Value::Array(nested(|| self.json_array(rank, element))?))
+            }
+            (&Shape::Stream(element), Some(b'[')) => {
+                Some(Value::Stream(Stream::of(nested(|| self.json_array(1, element))?)))
+            }
             (Shape::Record(fields), Some(b'{')) => Some(nested(|| self.json_record(fields))?),
             (Shape::Union(tags), Some(b'{')) => Some(nested(|| self.json_union(tags))?),
             _ => None,
@@ -78,8 +84,9 @@ impl<'a> Reader<'a> {
             return Err(self.expected("a key in double quotes"));
         }
         let start = self.at;
-        serde_json::from_str(self.quoted()?)
-            .map_err(|_| self.error(start, self.at, "this string has a bad escape or a raw control character".to_owned()))
+        serde_json::from_str(self.quoted()?).map_err(|_| {
+            self.error(start, self.at, "this string has a bad escape or a raw control character".to_owned())
+        })
     }
 
     fn json_integer(&mut self) -> Read<Option<i64>> {
@@ -128,7 +135,11 @@ impl<'a> Reader<'a> {
         let found = self.json_list(b'[', |reader| reader.json_rows(inner, element, cells))?;
         let wanted = *extent.get_or_insert(found);
         if found != wanted {
-            return Err(self.error(start, self.at, format!("this row has {found} elements, but the first has {wanted}")));
+            return Err(self.error(
+                start,
+                self.at,
+                format!("this row has {found} elements, but the first has {wanted}"),
+            ));
         }
         Ok(())
     }
@@ -169,7 +180,8 @@ impl<'a> Reader<'a> {
         match self.json_members(fields, "field")? {
             (values, None) => Ok(Value::Record(values.finish().into())),
             (_, Some(field)) => {
-                let message = format!("this object lacks the field `{}` of type `{}`", field.name, self.shapes.name(field.shape));
+                let message =
+                    format!("this object lacks the field `{}` of type `{}`", field.name, self.shapes.name(field.shape));
                 Err(Box::new(self.with_unknown_keys(*self.error(start, start + 1, message))))
             }
         }

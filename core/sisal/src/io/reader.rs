@@ -177,7 +177,8 @@ impl<'a> Reader<'a> {
     pub fn missing(&self, at: usize, param: &Member) -> Diagnostic {
         let (name, ty) = (&param.name, self.shapes.name(param.shape));
         let message = format!("the input has no value for parameter `{name}` of type `{ty}`");
-        let all: Vec<String> = self.params.iter().map(|it| format!("{}: {}", it.name, self.shapes.name(it.shape))).collect();
+        let all: Vec<String> =
+            self.params.iter().map(|it| format!("{}: {}", it.name, self.shapes.name(it.shape))).collect();
         Diagnostic::error(BAD_INPUT, self.span(at, at), message).note(format!("the program takes `{}`", all.join(", ")))
     }
 

@@ -31,14 +31,17 @@ fn write(out: &mut String, value: &Preview) {
         },
         Preview::Stream { head, more } => list(out, "{", head, *more, '}'),
         Preview::Record(fields) => list(out, "<", fields, false, '>'),
-        Preview::Union(tag, payload) => list(out, &format!("({}: ", tag + 1), std::slice::from_ref(payload), false, ')'),
+        Preview::Union(tag, payload) => {
+            list(out, &format!("({}: ", tag + 1), std::slice::from_ref(payload), false, ')')
+        }
         Preview::Function => out.push_str("function"),
         Preview::Elided => out.push('…'),
     }
 }
 
 fn characters(parts: &[Preview]) -> Option<String> {
-    let text: Option<String> = parts.iter().map(|part| if let Preview::Char(c) = part { Some(*c) } else { None }).collect();
+    let text: Option<String> =
+        parts.iter().map(|part| if let Preview::Char(c) = part { Some(*c) } else { None }).collect();
     text.filter(|text| !text.is_empty())
 }
 

@@ -153,7 +153,8 @@ fn bad_input_is_blamed_at_its_place() {
 
 #[test]
 fn no_text_makes_a_reader_panic() {
-    let pieces: Vec<&str> = r#"[ ] { } < > ( ) : .. , " ' \ @ 1 -2 .5 é error nil "x": "a": /* // #"#.split(' ').collect();
+    let pieces: Vec<&str> =
+        r#"[ ] { } < > ( ) : .. , " ' \ @ 1 -2 .5 é error nil "x": "a": /* // #"#.split(' ').collect();
     let mut random = fastrand::Rng::with_seed(1);
     for ty in ["array2 real", "stream array1 char", "record int union nil itself"] {
         let io = identity(ty, Dialect::Sisal32);
@@ -202,7 +203,8 @@ impl io::Write for Counted {
 fn a_stream_is_printed_as_it_is_produced() {
     let mut out = Counted(Vec::new(), Arc::default());
     let stream = Value::Stream(Stream(Arc::new(Echo(out.1.clone()))));
-    let end = identity("stream int", Dialect::Sisal32).write_results(vec![stream], Format::Native, &mut out, &mut |_, _| {});
+    let end =
+        identity("stream int", Dialect::Sisal32).write_results(vec![stream], Format::Native, &mut out, &mut |_, _| {});
     assert!(matches!(end, Err(WriteError::Stopped(_))));
     assert_eq!(out.0, b"{1 2 4\n");
 }

@@ -24,7 +24,11 @@ pub(super) fn write_results(
     let mut writer = Writer { io, is_json, out, on_error, text: String::new(), pending: Vec::new(), result: 0 };
     writer.pending.push(Task::Text(if is_json { "}\n" } else { "" }));
     for (index, (value, &shape)) in results.into_iter().zip(&io.results).enumerate().rev() {
-        writer.pending.extend([Task::Text(if is_json { "" } else { "\n" }), Task::Value(value, shape), Task::Result(index)]);
+        writer.pending.extend([
+            Task::Text(if is_json { "" } else { "\n" }),
+            Task::Value(value, shape),
+            Task::Result(index),
+        ]);
     }
     writer.mark("", "{");
     writer.run()
@@ -165,7 +169,8 @@ impl<'a> Writer<'a> {
             spelling::integer(&mut self.text, i64::from(number) + 1);
             self.text.push_str(": ");
         }
-        self.pending.extend([Task::Text(if self.is_json { "}" } else { ")" }), Task::Value(payload.clone(), tag.shape)]);
+        self.pending
+            .extend([Task::Text(if self.is_json { "}" } else { ")" }), Task::Value(payload.clone(), tag.shape)]);
     }
 
     fn array(&mut self, array: Array, shape: ShapeId, element: ShapeId) {
@@ -187,7 +192,8 @@ impl<'a> Writer<'a> {
 
     /// Prints scalars until the buffer is full, or begins one element of another kind.
     fn elements(&mut self, array: Array, from: usize, element: ShapeId) {
-        let is_scalar = matches!(self.io.shapes[element], Shape::Nil | Shape::Bool | Shape::Char | Shape::Int | Shape::Real);
+        let is_scalar =
+            matches!(self.io.shapes[element], Shape::Nil | Shape::Bool | Shape::Char | Shape::Int | Shape::Real);
         for at in from..array.elements().count() {
             self.before_element(&array, at);
             let value = array.elements().get(at);

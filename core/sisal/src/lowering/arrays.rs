@@ -116,7 +116,8 @@ impl Lowerer<'_, '_> {
             };
             return self.for_loop(&[bounds], &[], false, body).terms[0].value;
         }
-        let values: Vec<ExprId> = items.iter().filter_map(|it| if let Item::Value(value) = it { Some(*value) } else { None }).collect();
+        let values: Vec<ExprId> =
+            items.iter().filter_map(|it| if let Item::Value(value) = it { Some(*value) } else { None }).collect();
         let values = self.list(&values);
         self.builder.one(Op::MakeArray(element.clone()), &values)
     }
@@ -133,7 +134,9 @@ impl Lowerer<'_, '_> {
         };
         self.tabulate(&bounds, |it, indices| {
             indices.iter().for_each(|&index| it.builder.show("index", index));
-            let element_of = |it: &mut Self, array| if arrays.len() == 1 { it.index(array, indices) } else { it.counted_from_one(array, indices) };
+            let element_of = |it: &mut Self, array| {
+                if arrays.len() == 1 { it.index(array, indices) } else { it.counted_from_one(array, indices) }
+            };
             let elements: Ports = arrays.iter().map(|&array| element_of(it, array)).collect();
             it.inline(element, &elements)[0]
         })
@@ -161,7 +164,14 @@ impl Lowerer<'_, '_> {
     }
 
     /// `chosen` are the indices of the dimensions that the levels outside have taken.
-    fn slice_level(&mut self, array: Port, position: &[Group], levels: &[u8], limits: &[Bounds], chosen: &[Port]) -> Port {
+    fn slice_level(
+        &mut self,
+        array: Port,
+        position: &[Group],
+        levels: &[u8],
+        limits: &[Bounds],
+        chosen: &[Port],
+    ) -> Port {
         let Some((&rank, inner)) = levels.split_first() else { return self.index(array, chosen) };
         let mut ranges = position.iter().enumerate().filter(|(_, group)| !is_index(group));
         let taken = ranges.nth(rank.into()).map_or(position.len(), |(at, _)| at);

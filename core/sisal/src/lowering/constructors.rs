@@ -24,7 +24,13 @@ impl Lowerer<'_, '_> {
         shape.iter().map(|it| Bounds { first: self.value(it.lower), last: self.value(it.upper) }).collect()
     }
 
-    pub(super) fn shaped(&mut self, shape: &[Dimension], placements: &[Placement], otherwise: Option<ExprId>, element: Type) -> Port {
+    pub(super) fn shaped(
+        &mut self,
+        shape: &[Dimension],
+        placements: &[Placement],
+        otherwise: Option<ExprId>,
+        element: Type,
+    ) -> Port {
         let limits = self.shape_bounds(shape);
         let names: Vec<LocalId> = shape.iter().filter_map(|dimension| dimension.name).collect();
         let otherwise = match otherwise {
@@ -33,7 +39,8 @@ impl Lowerer<'_, '_> {
             None => Supply::Same(self.builder.error(element.clone())),
         };
         if placements.len() <= MAX_BOXES && placements.iter().all(|placement| self.is_box(placement)) {
-            let boxes: Vec<PlacedBox> = placements.iter().map(|it| self.placed_box(it, shape, &limits, &element)).collect();
+            let boxes: Vec<PlacedBox> =
+                placements.iter().map(|it| self.placed_box(it, shape, &limits, &element)).collect();
             self.gathered(shape, &limits, &boxes, otherwise)
         } else {
             self.scattered(shape, &limits, placements, otherwise, &element)
@@ -50,7 +57,13 @@ impl Lowerer<'_, '_> {
         position.iter().all(is_side) && !uses::mentions(self.body, uses::sources(position), &uses::names(position))
     }
 
-    fn placed_box<'h>(&mut self, placement: &'h Placement, shape: &[Dimension], limits: &[Bounds], element: &Type) -> PlacedBox<'h> {
+    fn placed_box<'h>(
+        &mut self,
+        placement: &'h Placement,
+        shape: &[Dimension],
+        limits: &[Bounds],
+        element: &Type,
+    ) -> PlacedBox<'h> {
         let side = |(member, &limit): (&Member, &Bounds)| match &member.source {
             Source::Triplet(triplet) => {
                 let steps = self.steps(triplet, Some(limit));
@@ -63,7 +76,11 @@ impl Lowerer<'_, '_> {
             }
         };
         let bounds = placement.position.iter().flatten().zip(limits).map(side).collect();
-        PlacedBox { placement, bounds, supply: self.supply(&placement.values, &names_in_values(placement, shape), element) }
+        PlacedBox {
+            placement,
+            bounds,
+            supply: self.supply(&placement.values, &names_in_values(placement, shape), element),
+        }
     }
 
     fn gathered(&mut self, shape: &[Dimension], limits: &[Bounds], boxes: &[PlacedBox], otherwise: Supply) -> Port {
@@ -79,15 +96,20 @@ impl Lowerer<'_, '_> {
             Some(clashed) => self.unless_clashed(array, clashed),
             None => {
                 let sides = boxes.iter().flat_map(|it| &it.bounds).flat_map(|it| [it.first, it.last]);
-                let written: Ports = sides.filter(|&side| limits.iter().all(|it| it.first != side && it.last != side)).collect();
+                let written: Ports =
+                    sides.filter(|&side| limits.iter().all(|it| it.first != side && it.last != side)).collect();
                 self.guard(array, &written)
             }
         }
     }
 
     fn overlap(&mut self, limits: &[Bounds], a: &[Bounds], b: &[Bounds]) -> Port {
-        let mut meet = |a: Bounds, b: Bounds| Bounds { first: self.op(Binary::Max, a.first, b.first), last: self.op(Binary::Min, a.last, b.last) };
-        let common: Vec<Bounds> = (0..limits.len()).map(|dim| [a[dim], b[dim]].into_iter().fold(limits[dim], &mut meet)).collect();
+        let mut meet = |a: Bounds, b: Bounds| Bounds {
+            first: self.op(Binary::Max, a.first, b.first),
+            last: self.op(Binary::Min, a.last, b.last),
+        };
+        let common: Vec<Bounds> =
+            (0..limits.len()).map(|dim| [a[dim], b[dim]].into_iter().fold(limits[dim], &mut meet)).collect();
         self.is_inhabited(&common)
     }
 
@@ -99,7 +121,13 @@ impl Lowerer<'_, '_> {
             inside.extend((!self.same(side.last, limit.last)).then(|| self.op(Binary::Le, index, side.last)));
         }
         let value = |it: &mut Self| {
-            first.placement.position.iter().flatten().zip(indices).for_each(|(member, &index)| it.name(member.name, index));
+            first
+                .placement
+                .position
+                .iter()
+                .flatten()
+                .zip(indices)
+                .for_each(|(member, &index)| it.name(member.name, index));
             it.supplied(first.supply, |it| it.ordinal(&first.bounds, indices))
         };
         match self.combined(Binary::And, &inside) {
@@ -108,7 +136,14 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    fn scattered(&mut self, shape: &[Dimension], limits: &[Bounds], placements: &[Placement], otherwise: Supply, element: &Type) -> Port {
+    fn scattered(
+        &mut self,
+        shape: &[Dimension],
+        limits: &[Bounds],
+        placements: &[Placement],
+        otherwise: Supply,
+        element: &Type,
+    ) -> Port {
         let filler = if let Supply::Same(value) = otherwise { value } else { self.builder.error(element.clone()) };
         let mut state = self.unfilled(limits, filler);
         for placement in placements {

@@ -29,7 +29,9 @@ impl Cursor<'_> {
     /// The range is wrong from the start if one of these is an error.
     pub fn witnesses(&self) -> Ports {
         match self {
-            Cursor::Single(range) => [range.bounds[0].first, range.bounds[0].last].into_iter().chain(range.streams()).collect(),
+            Cursor::Single(range) => {
+                [range.bounds[0].first, range.bounds[0].last].into_iter().chain(range.streams()).collect()
+            }
             Cursor::Crossed(_, records) => smallvec![*records],
         }
     }
@@ -47,7 +49,9 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn start(&mut self, cursor: &Cursor) -> Ports {
         match cursor {
-            Cursor::Single(range) => [self.op_with(Binary::Sub, range.bounds[0].first, 1)].into_iter().chain(range.streams()).collect(),
+            Cursor::Single(range) => {
+                [self.op_with(Binary::Sub, range.bounds[0].first, 1)].into_iter().chain(range.streams()).collect()
+            }
             Cursor::Crossed(_, records) => smallvec![*records],
         }
     }
@@ -64,7 +68,8 @@ impl Lowerer<'_, '_> {
         let mut more: Ports = is_counted.then(|| self.op(Binary::Lt, state[0], last)).into_iter().collect();
         let steps: Vec<_> = state[1..].iter().map(|&stream| self.next(stream)).collect();
         more.extend(steps.iter().map(|next| next.has_element));
-        let position = [state[0]].into_iter().chain(steps.iter().map(|it| it.rest)).chain(steps.iter().map(|it| it.element));
+        let position =
+            [state[0]].into_iter().chain(steps.iter().map(|it| it.rest)).chain(steps.iter().map(|it| it.element));
         (self.combined(Binary::Or, &more).unwrap_or(more[0]), position.collect())
     }
 
@@ -77,7 +82,8 @@ impl Lowerer<'_, '_> {
                 (self.enter_range(range, &[counter], elements), joined(&[counter], rests))
             }
             Cursor::Crossed(names, _) => {
-                let values: Ports = (0..names.len() as u32).map(|at| self.builder.one(Op::Field(at), &position[1..])).collect();
+                let values: Ports =
+                    (0..names.len() as u32).map(|at| self.builder.one(Op::Field(at), &position[1..])).collect();
                 names.iter().zip(&values).for_each(|(&name, &value)| self.name(Some(name), value));
                 (values, smallvec![position[0]])
             }
@@ -100,16 +106,23 @@ impl Lowerer<'_, '_> {
     fn records(&mut self, groups: &[Group], names: &[LocalId]) -> Port {
         let outer = self.cursor(&groups[..1]);
         if groups.len() == 1 {
-            let record = |it: &mut Self, _: &[Port]| it.builder.one(Op::MakeRecord, &names.iter().map(|&name| it.local(name)).collect::<Ports>());
+            let record = |it: &mut Self, _: &[Port]| {
+                it.builder.one(Op::MakeRecord, &names.iter().map(|&name| it.local(name)).collect::<Ports>())
+            };
             return self.unwatched(true, |it| it.stream_over(&outer, record));
         }
         let body = self.body;
         let record = Type::Record(names.iter().map(|&name| self.ty(&body[name].ty)).collect());
         let start = self.start(&outer);
-        let records = self.flatten(record, &start, |it, state| it.advance(&outer, state), |it, position| {
-            let state = it.unwatched(true, |it| it.enter(&outer, position).1);
-            joined(&[deeper(|| it.records(&groups[1..], names))], &state)
-        });
+        let records = self.flatten(
+            record,
+            &start,
+            |it, state| it.advance(&outer, state),
+            |it, position| {
+                let state = it.unwatched(true, |it| it.enter(&outer, position).1);
+                joined(&[deeper(|| it.records(&groups[1..], names))], &state)
+            },
+        );
         self.guard(records, &outer.witnesses())
     }
 }

@@ -84,7 +84,9 @@ impl Lowerer<'_, '_> {
         match (op, self.known_int(left), self.known_int(right)) {
             (Binary::Add | Binary::Sub, _, Some(0)) | (Binary::Mul, _, Some(1)) => left,
             (Binary::Add, Some(0), _) | (Binary::Mul, Some(1), _) => right,
-            (_, Some(a), Some(b)) if let Some(folded) = scalar::binary(op, Const::Int(a), Const::Int(b)) => self.builder.one(Op::Const(folded), &[]),
+            (_, Some(a), Some(b)) if let Some(folded) = scalar::binary(op, Const::Int(a), Const::Int(b)) => {
+                self.builder.one(Op::Const(folded), &[])
+            }
             _ => self.builder.binary(op, left, right),
         }
     }
@@ -110,7 +112,13 @@ impl Lowerer<'_, '_> {
     pub(super) fn select(&mut self, condition: Port, then: Port, otherwise: Port) -> Port {
         let graph = self.builder.graph();
         match graph.op(graph.source(condition).0) {
-            Op::Const(Const::Bool(holds)) => if *holds { then } else { otherwise },
+            Op::Const(Const::Bool(holds)) => {
+                if *holds {
+                    then
+                } else {
+                    otherwise
+                }
+            }
             _ => self.builder.one(Op::Select, &[condition, then, otherwise]),
         }
     }
@@ -171,7 +179,12 @@ impl Lowerer<'_, '_> {
         self.builder.nest(Op::If, &[condition], &[then, otherwise])
     }
 
-    pub(super) fn choose(&mut self, condition: Port, then: impl FnOnce(&mut Self) -> Port, otherwise: impl FnOnce(&mut Self) -> Port) -> Port {
+    pub(super) fn choose(
+        &mut self,
+        condition: Port,
+        then: impl FnOnce(&mut Self) -> Port,
+        otherwise: impl FnOnce(&mut Self) -> Port,
+    ) -> Port {
         self.branch(condition, |it| smallvec![then(it)], |it, _| smallvec![otherwise(it)])[0]
     }
 
@@ -208,7 +221,8 @@ impl Lowerer<'_, '_> {
 
     /// The array with these bounds whose elements `element` gives from their indices.
     pub(super) fn tabulate(&mut self, bounds: &[Bounds], element: impl FnOnce(&mut Self, &[Port]) -> Port) -> Port {
-        self.for_loop(bounds, &[], false, |it, indices, _| Turn::of_term(Reduce::Grid, element(it, indices))).terms[0].value
+        self.for_loop(bounds, &[], false, |it, indices, _| Turn::of_term(Reduce::Grid, element(it, indices))).terms[0]
+            .value
     }
 
     /// The bounds with `extent` indices from `first`.

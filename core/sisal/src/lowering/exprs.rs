@@ -115,7 +115,8 @@ impl Lowerer<'_, '_> {
             ExprKind::Const(Const::Int(value)) => self.builder.int(*value),
             ExprKind::Const(constant) => self.builder.one(Op::Const(*constant), &[]),
             ExprKind::String(text) => {
-                let characters: Ports = text.chars().map(|c| self.builder.one(Op::Const(Const::Char(c)), &[])).collect();
+                let characters: Ports =
+                    text.chars().map(|c| self.builder.one(Op::Const(Const::Char(c)), &[])).collect();
                 self.builder.one(Op::MakeArray(Type::Char), &characters)
             }
             ExprKind::Local(local) => self.local(*local),
@@ -150,7 +151,11 @@ impl Lowerer<'_, '_> {
             }
             ExprKind::List(items) => {
                 let element = self.element_type(expr.ty());
-                if matches!(expr.ty(), Ty::Stream(_)) { self.stream_list(items, &element) } else { self.array_list(items, &element) }
+                if matches!(expr.ty(), Ty::Stream(_)) {
+                    self.stream_list(items, &element)
+                } else {
+                    self.array_list(items, &element)
+                }
             }
             other => unreachable!("{other:?} makes and reads no sequence"),
         }
@@ -178,7 +183,8 @@ impl Lowerer<'_, '_> {
 
     fn lambda(&mut self, name: Option<LocalId>, code: &Inline, ty: &Ty) -> Port {
         let body = self.body;
-        let params: Vec<Type> = [ty].into_iter().chain(code.params.iter().map(|&it| &body[it].ty)).map(|ty| self.ty(ty)).collect();
+        let params: Vec<Type> =
+            [ty].into_iter().chain(code.params.iter().map(|&it| &body[it].ty)).map(|ty| self.ty(ty)).collect();
         let region = self.region(&params, |it, params| {
             name.into_iter().for_each(|name| it.bind(name, params[0]));
             it.untimed(|it| it.inline(code, &params[1..]))
@@ -192,7 +198,8 @@ impl Lowerer<'_, '_> {
         let (record, sound) = (self.value(record), self.builder.bool(true));
         let witness = self.guard(sound, &[record]);
         let is_kept = |index| replaced.iter().all(|field| field.0 != index);
-        let mut fields: Vec<Option<Port>> = (0..count).map(|index| is_kept(index).then(|| self.builder.one(Op::Field(index), &[record]))).collect();
+        let mut fields: Vec<Option<Port>> =
+            (0..count).map(|index| is_kept(index).then(|| self.builder.one(Op::Field(index), &[record]))).collect();
         for &(index, value) in replaced {
             fields[index as usize] = Some(self.value(value));
         }

@@ -54,10 +54,17 @@ impl Lowerer<'_, '_> {
     fn range_sides(&mut self, range: &Range) -> Vec<Side> {
         let one = self.builder.int(1);
         let lower = match range.members[0].1 {
-            Run::Array(..) if range.is_natural => return range.bounds.iter().map(|&it| Side { lower: it.first, extent: self.count(it) }).collect(),
+            Run::Array(..) if range.is_natural => {
+                return range.bounds.iter().map(|&it| Side { lower: it.first, extent: self.count(it) }).collect();
+            }
             Run::Array(array, axes) => match walked(axes).collect::<Vec<_>>()[..] {
                 [dim] => self.lower(array, dim),
-                ref dims => return dims.iter().map(|&dim| Side { lower: self.lower(array, dim), extent: self.extent(array, dim) }).collect(),
+                ref dims => {
+                    return dims
+                        .iter()
+                        .map(|&dim| Side { lower: self.lower(array, dim), extent: self.extent(array, dim) })
+                        .collect();
+                }
             },
             Run::Steps(steps) if !self.same(steps.first, one) => {
                 // An empty array from a loop starts at 1.
@@ -80,17 +87,21 @@ impl Lowerer<'_, '_> {
         let extremes = self.for_loop(&block.bounds, &[], false, |it, counters, _| {
             it.enter_block(block, counters);
             let inner = it.block(block.rest, Context::Counted);
-            let measures = deeper(|| it.nested_sides(&inner, from_one)).into_iter().flat_map(|side| [side.lower, side.extent]);
+            let measures =
+                deeper(|| it.nested_sides(&inner, from_one)).into_iter().flat_map(|side| [side.lower, side.extent]);
             let terms = measures.flat_map(|value| [Reduce::Least, Reduce::Greatest].map(|kind| Term::new(kind, value)));
             Turn { state: Ports::new(), terms: terms.collect() }
         });
         let inhabited = self.is_inhabited(&block.bounds);
         let mut agreed = |extremes: &[Term], if_none: i64| {
-            let (agree, if_none) = (self.op(Binary::Eq, extremes[0].value, extremes[1].value), self.builder.int(if_none));
+            let (agree, if_none) =
+                (self.op(Binary::Eq, extremes[0].value, extremes[1].value), self.builder.int(if_none));
             let value = self.only_if(agree, extremes[0].value);
             self.select(inhabited, value, if_none)
         };
-        sides.extend(extremes.terms.chunks(4).map(|it| Side { lower: agreed(&it[..2], 1), extent: agreed(&it[2..], 0) }));
+        sides.extend(
+            extremes.terms.chunks(4).map(|it| Side { lower: agreed(&it[..2], 1), extent: agreed(&it[2..], 0) }),
+        );
         sides
     }
 }

@@ -85,7 +85,16 @@ pub(super) struct Linker<'a> {
 impl<'a> Linker<'a> {
     pub fn new(analysis: &'a SisalAnalysis, watch: Option<Watch>) -> Linker<'a> {
         let (program, types) = (Program::default(), Types::new(analysis.declarations()));
-        Linker { analysis, watch, program, types, instances: Vec::new(), known: FxHashMap::default(), pending: Vec::new(), current: None }
+        Linker {
+            analysis,
+            watch,
+            program,
+            types,
+            instances: Vec::new(),
+            known: FxHashMap::default(),
+            pending: Vec::new(),
+            current: None,
+        }
     }
 
     pub fn link(mut self, root: &Root) -> Result<(Program, FunctionId), Vec<Diagnostic>> {
@@ -103,7 +112,11 @@ impl<'a> Linker<'a> {
             }
             match self.body(id, call) {
                 Ok(body) => self.lower(id, function, &body),
-                Err(refusals) => refusals.into_iter().for_each(|it| if !errors.contains(&it) { errors.push(it) }),
+                Err(refusals) => refusals.into_iter().for_each(|it| {
+                    if !errors.contains(&it) {
+                        errors.push(it)
+                    }
+                }),
             }
         }
         errors.extend(self.endless_type());
@@ -121,7 +134,9 @@ impl<'a> Linker<'a> {
         let (id, generics) = match callee {
             Callee::Intrinsic(intrinsic) => return Resolved::Intrinsic(*intrinsic),
             Callee::Witness(index) => return outer.witnesses[*index as usize],
-            Callee::Adapter(body) => return Resolved::Instance(self.instance(Code::Unnamed(ByAddress(body.clone())), outer.clone())),
+            Callee::Adapter(body) => {
+                return Resolved::Instance(self.instance(Code::Unnamed(ByAddress(body.clone())), outer.clone()));
+            }
             Callee::Procedure(id) => (*id, Generics::default()),
             Callee::Generic(target) => {
                 let arguments = target.arguments.iter().map(|ty| ty.substitute(&outer.arguments)).collect();
@@ -143,7 +158,12 @@ impl<'a> Linker<'a> {
 
     fn instance(&mut self, code: Code, generics: Generics) -> InstanceId {
         *self.known.entry((code, generics)).or_insert_with_key(|(code, generics)| {
-            self.instances.push(Instance { code: code.clone(), generics: generics.clone(), function: None, caller: self.current });
+            self.instances.push(Instance {
+                code: code.clone(),
+                generics: generics.clone(),
+                function: None,
+                caller: self.current,
+            });
             InstanceId(self.instances.len() - 1)
         })
     }
@@ -208,7 +228,8 @@ impl<'a> Linker<'a> {
         let Instance { code, generics, .. } = &self.instances[id.0];
         let callers = std::iter::successors(Some(id), |id| self.instances[id.0].caller).map(|id| &self.instances[id.0]);
         let generic_callers = callers.take_while(|caller| !caller.generics.arguments.is_empty());
-        generics.arguments.iter().any(Ty::is_too_large) || generic_callers.filter(|caller| caller.code == *code).count() > MAX_GENERIC_DEPTH
+        generics.arguments.iter().any(Ty::is_too_large)
+            || generic_callers.filter(|caller| caller.code == *code).count() > MAX_GENERIC_DEPTH
     }
 
     fn endless_procedure(&self, function: FunctionId, call: Span) -> Diagnostic {
@@ -229,11 +250,14 @@ impl<'a> Linker<'a> {
         let declarations = self.analysis.declarations();
         let (procedure, module) = (&declarations[id], &declarations[declarations[id].module].name);
         let error = if let ProcKind::Foreign(foreign) = &procedure.kind {
-            let message = format!("`{}` is written in {}, and Potok cannot call foreign code", foreign.symbol, foreign.language);
+            let message =
+                format!("`{}` is written in {}, and Potok cannot call foreign code", foreign.symbol, foreign.language);
             Diagnostic::error(FOREIGN_CALL, call, message).hint("define it in Sisal")
         } else {
-            let message = format!("`{}` cannot run: module `{module}` was not found, only its interface", procedure.name);
-            Diagnostic::error(MISSING_MODULE, call, message).hint("put the module's file beside the program, or name its folder with `-I`")
+            let message =
+                format!("`{}` cannot run: module `{module}` was not found, only its interface", procedure.name);
+            Diagnostic::error(MISSING_MODULE, call, message)
+                .hint("put the module's file beside the program, or name its folder with `-I`")
         };
         error.label(self.analysis.span(procedure.place()), "it is declared here")
     }

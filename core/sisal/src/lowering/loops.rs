@@ -44,7 +44,9 @@ impl Lowerer<'_, '_> {
             Some(block) => self.counted(it, block, &state, &mut slots),
             None => self.stepped(it, &state, &mut slots),
         };
-        let results = |(reduction, slot): (&Reduction, Slot)| self.at(reduction.place, |this| this.results(reduction, slot, &finished));
+        let results = |(reduction, slot): (&Reduction, Slot)| {
+            self.at(reduction.place, |this| this.results(reduction, slot, &finished))
+        };
         it.reductions.iter().zip(slots).flat_map(results).collect()
     }
 
@@ -75,7 +77,8 @@ impl Lowerer<'_, '_> {
     fn iteration(&mut self, it: &Loop, state: &[Port], grid: ir::Reduce, slots: &mut Vec<Slot>) -> Turn {
         let mut turn = Turn::of_state(self.run_body(it, state));
         for reduction in &it.reductions {
-            slots.push(self.at(reduction.place, |this| this.contribute(reduction, carried(it), state, grid, &mut turn)));
+            slots
+                .push(self.at(reduction.place, |this| this.contribute(reduction, carried(it), state, grid, &mut turn)));
         }
         turn
     }
@@ -91,7 +94,11 @@ impl Lowerer<'_, '_> {
             turn.terms.extend(counts.then(|| Term::new(ir::Reduce::Sum, this.builder.int(1))));
             turn
         };
-        let turn = if in_parts { self.in_parts(it, block, state, &mut visit) } else { self.nest(Level::outermost(block, ordered), state, &mut visit) };
+        let turn = if in_parts {
+            self.in_parts(it, block, state, &mut visit)
+        } else {
+            self.nest(Level::outermost(block, ordered), state, &mut visit)
+        };
         let ran = wants_ran.then(|| match turn.terms.last() {
             Some(count) if counts => self.op_with(Binary::Gt, count.value, 0),
             _ => self.is_inhabited(&block.bounds),
@@ -112,12 +119,15 @@ impl Lowerer<'_, '_> {
             let (first, left) = (this.op(Binary::Add, whole.first, skipped), this.op(Binary::Sub, farthest, skipped));
             let reach = this.op(Binary::Min, reach, left);
             let bounds = &[&[Bounds { first, last: this.op(Binary::Add, first, reach) }], &block.bounds[1..]].concat();
-            let mut turn = this.nest(Level { bounds, is_inner: true, ..Level::outermost(block, true) }, identities, visit);
+            let mut turn =
+                this.nest(Level { bounds, is_inner: true, ..Level::outermost(block, true) }, identities, visit);
             turn.terms.extend(turn.state.drain(..).map(|partial| Term::new(ir::Reduce::List, partial)));
             turn
         });
         let lists = turn.terms.split_off(turn.terms.len() - identities.len());
-        for ((join, list), identity) in folds(&it.reductions).filter_map(|fold| fold.join.as_ref()).zip(lists).zip(identities) {
+        for ((join, list), identity) in
+            folds(&it.reductions).filter_map(|fold| fold.join.as_ref()).zip(lists).zip(identities)
+        {
             let joined = self.for_loop(&[parts], &[*identity], true, |this, part, total| {
                 let partial = this.nth(list.value, part[0]);
                 Turn::of_state(this.inline(join, &[total[0], partial]))
@@ -191,7 +201,8 @@ impl Lowerer<'_, '_> {
             passed
         };
         let turn = self.while_loop(&initial, test, |this, passed| {
-            let (mut turn, own) = this.proceed(&control, &passed[held..], |this| this.iteration(it, passed, ir::Reduce::List, slots));
+            let (mut turn, own) =
+                this.proceed(&control, &passed[held..], |this| this.iteration(it, passed, ir::Reduce::List, slots));
             turn.state.extend(wants_ran.then(|| this.builder.bool(true)).into_iter().chain(own));
             turn
         });

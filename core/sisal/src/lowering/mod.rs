@@ -40,7 +40,11 @@ pub(crate) enum Root {
     Expressions(Arc<Body>),
 }
 
-pub(crate) fn compile(analysis: &SisalAnalysis, root: Root, watch: Option<Watch>) -> Result<Executable, Vec<Diagnostic>> {
+pub(crate) fn compile(
+    analysis: &SisalAnalysis,
+    root: Root,
+    watch: Option<Watch>,
+) -> Result<Executable, Vec<Diagnostic>> {
     let (program, entry) = Linker::new(analysis, watch).link(&root)?;
     let io = Box::new(shapes::entry_io(analysis, &root));
     debug_assert_eq!(potok_ir::verify(&program), Ok(()));

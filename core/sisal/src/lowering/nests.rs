@@ -65,6 +65,10 @@ impl Lowerer<'_, '_> {
     /// An inner loop that has no last term must not hide that of an earlier one, so its terms are counted.
     fn count_last_terms(&mut self, turn: &mut Turn) {
         let lasts: Vec<Term> = turn.terms.iter().copied().filter(|term| term.kind == Reduce::Last).collect();
-        turn.terms.extend(lasts.iter().map(|last| Term { kind: Reduce::Sum, value: self.builder.int(1), filter: last.filter }));
+        turn.terms.extend(lasts.iter().map(|last| Term {
+            kind: Reduce::Sum,
+            value: self.builder.int(1),
+            filter: last.filter,
+        }));
     }
 }

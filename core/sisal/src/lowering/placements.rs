@@ -81,14 +81,24 @@ impl Lowerer<'_, '_> {
         }
         let (low, high) = values.split_at(values.len() / 2);
         let is_low = self.op_with(Binary::Lt, ordinal, (first + low.len()) as i64);
-        self.choose(is_low, |it| it.pick_value(low, first, ordinal), |it| it.pick_value(high, first + low.len(), ordinal))
+        self.choose(
+            is_low,
+            |it| it.pick_value(low, first, ordinal),
+            |it| it.pick_value(high, first + low.len(), ordinal),
+        )
     }
 
     pub(super) fn name_dimensions(&mut self, shape: &[Dimension], indices: &[Port]) {
         shape.iter().zip(indices).for_each(|(dimension, &index)| self.name(dimension.name, index));
     }
 
-    pub(super) fn prepare<'h>(&mut self, placement: &'h Placement, limits: &'h [Bounds], shape: &[Dimension], element: &Type) -> Prepared<'h> {
+    pub(super) fn prepare<'h>(
+        &mut self,
+        placement: &'h Placement,
+        limits: &'h [Bounds],
+        shape: &[Dimension],
+        element: &Type,
+    ) -> Prepared<'h> {
         let block = self.block(&placement.position, Context::Placement(limits));
         let supply = match self.supply(&placement.values, &names_in_values(placement, shape), element) {
             computed @ (Supply::Same(_) | Supply::Stored(_)) => computed,
@@ -105,7 +115,12 @@ impl Lowerer<'_, '_> {
     }
 
     /// `put` takes the state, a value and its indices.
-    pub(super) fn scatter(&mut self, placement: &Prepared, state: &[Port], put: fn(&mut Self, &[Port], Port, &[Port]) -> Ports) -> Ports {
+    pub(super) fn scatter(
+        &mut self,
+        placement: &Prepared,
+        state: &[Port],
+        put: fn(&mut Self, &[Port], Port, &[Port]) -> Ports,
+    ) -> Ports {
         let mut visit = |it: &mut Self, indices: &[Port], ordinal: Port, state: &[Port]| {
             let value = it.supplied(placement.supply, |_| ordinal);
             Turn::of_state(put(it, state, value, indices))
@@ -114,23 +129,33 @@ impl Lowerer<'_, '_> {
     }
 
     /// `visit` takes the indices of a place, its number from 0, and the state.
-    fn visit_places(&mut self, block: &Block, state: &[Port], visit: &mut dyn FnMut(&mut Self, &[Port], Port, &[Port]) -> Turn) -> Turn {
+    fn visit_places(
+        &mut self,
+        block: &Block,
+        state: &[Port],
+        visit: &mut dyn FnMut(&mut Self, &[Port], Port, &[Port]) -> Turn,
+    ) -> Turn {
         let none = self.builder.int(0);
         if block.bounds.is_empty() {
             let indices = self.enter_block(block, &[]);
             return visit(self, &indices, none, state);
         }
         if block.rest.is_empty() {
-            return self.nest(Level::outermost(block, !state.is_empty()), state, &mut |it, indices, counters, state| {
-                let ordinal = it.ordinal(&block.bounds, counters);
-                visit(it, indices, ordinal, state)
-            });
+            return self.nest(
+                Level::outermost(block, !state.is_empty()),
+                state,
+                &mut |it, indices, counters, state| {
+                    let ordinal = it.ordinal(&block.bounds, counters);
+                    visit(it, indices, ordinal, state)
+                },
+            );
         }
-        let mut turn = self.nest(Level::outermost(block, true), &joined(&[none], state), &mut |it, indices, _, state| {
-            let mut turn = visit(it, indices, state[0], &state[1..]);
-            turn.state.insert(0, it.op_with(Binary::Add, state[0], 1));
-            turn
-        });
+        let mut turn =
+            self.nest(Level::outermost(block, true), &joined(&[none], state), &mut |it, indices, _, state| {
+                let mut turn = visit(it, indices, state[0], &state[1..]);
+                turn.state.insert(0, it.op_with(Binary::Add, state[0], 1));
+                turn
+            });
         turn.state.remove(0);
         turn
     }

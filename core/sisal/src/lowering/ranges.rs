@@ -88,14 +88,17 @@ pub(super) fn walked(axes: &[Axis]) -> impl Iterator<Item = usize> {
 
 impl Lowerer<'_, '_> {
     fn written_steps(&mut self, triplet: &Triplet) -> [Option<Port>; 3] {
-        let [first, last, step] = [triplet.first, triplet.last, triplet.step].map(|part| part.map(|part| self.value(part)));
+        let [first, last, step] =
+            [triplet.first, triplet.last, triplet.step].map(|part| part.map(|part| self.value(part)));
         [first, last, step.filter(|&step| self.known_int(step) != Some(1))]
     }
 
     /// An omitted bound is that of `limit`, if there is one.
     pub(super) fn steps(&mut self, triplet: &Triplet, limit: Option<Bounds>) -> Steps {
         let [first, last, step] = self.written_steps(triplet);
-        let Some(limit) = limit else { return Steps { first: first.unwrap_or_else(|| self.builder.int(1)), last, step } };
+        let Some(limit) = limit else {
+            return Steps { first: first.unwrap_or_else(|| self.builder.int(1)), last, step };
+        };
         let descends = step.map(|step| self.op_with(Binary::Lt, step, 0));
         let mut end = |up, down| descends.map_or(up, |descends| self.select(descends, down, up));
         let first = first.unwrap_or_else(|| end(limit.first, limit.last));
@@ -171,7 +174,9 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn range<'h>(&mut self, group: &'h Group, context: Context, varying: &[LocalId]) -> Range<'h> {
-        let run = |(at, member): (usize, &'h Member)| (member, self.at(member.place, |it| it.run(member, context.after(at), varying)));
+        let run = |(at, member): (usize, &'h Member)| {
+            (member, self.at(member.place, |it| it.run(member, context.after(at), varying)))
+        };
         let members: Vec<_> = group.iter().enumerate().map(run).collect();
         let (bounds, is_natural) = self.at(group[0].place, |it| match members[..] {
             [(_, Run::Index(_) | Run::LateIndex(_))] => (Vec::new(), true),
@@ -212,7 +217,11 @@ impl Lowerer<'_, '_> {
                 Run::Steps(_) if range.is_natural => counters[0],
                 Run::Steps(steps) => {
                     let value = it.nth_step(steps, counters[0]);
-                    if range.members.len() > 1 && steps.last.is_some() { it.while_it_lasts(run, counters[0], value) } else { value }
+                    if range.members.len() > 1 && steps.last.is_some() {
+                        it.while_it_lasts(run, counters[0], value)
+                    } else {
+                        value
+                    }
                 }
                 Run::Array(array, axes) if range.is_natural => it.enter_array(array, axes, counters),
                 Run::Array(array, axes) => {
@@ -289,7 +298,8 @@ impl Lowerer<'_, '_> {
         }
         let part = self.tabulate(&kept, |it, inner| {
             let (mut walked, mut inner) = (indices.iter(), inner.iter());
-            let all = axes.iter().filter_map(|axis| if matches!(axis, Axis::Keep) { inner.next() } else { walked.next() });
+            let all =
+                axes.iter().filter_map(|axis| if matches!(axis, Axis::Keep) { inner.next() } else { walked.next() });
             it.index(array, &all.copied().collect::<Ports>())
         });
         self.guard(part, indices)

@@ -41,10 +41,19 @@ pub(super) fn folds(reductions: &[Reduction]) -> impl Iterator<Item = &Fold> {
 impl Lowerer<'_, '_> {
     /// Adds one iteration's share to `turn`, whose state so far begins with `carried`. `previous` is the whole state
     /// that the iteration received. `grid` is how an array with the loop's shape is collected.
-    pub(super) fn contribute(&mut self, reduction: &Reduction, carried: &[Carried], previous: &[Port], grid: ir::Reduce, turn: &mut Turn) -> Slot {
+    pub(super) fn contribute(
+        &mut self,
+        reduction: &Reduction,
+        carried: &[Carried],
+        previous: &[Port],
+        grid: ir::Reduce,
+        turn: &mut Turn,
+    ) -> Slot {
         let filter = reduction.filter.map(|filter| self.value(filter));
         let kind = match &reduction.kind {
-            Reduce::Fold(fold) => return self.accumulate(fold, &reduction.terms, filter, previous[turn.state.len()], turn),
+            Reduce::Fold(fold) => {
+                return self.accumulate(fold, &reduction.terms, filter, previous[turn.state.len()], turn);
+            }
             Reduce::Last { .. } => ir::Reduce::Last,
             Reduce::Sum => ir::Reduce::Sum,
             Reduce::Product => ir::Reduce::Product,
@@ -56,7 +65,9 @@ impl Lowerer<'_, '_> {
         };
         let at = if let Reduce::Placed { at, .. } = &reduction.kind { &at[..] } else { &[] };
         let values = self.filtered(filter, &[&reduction.terms, at].concat());
-        if let (ir::Reduce::Last, None, Some(slot)) = (kind, filter, self.carried_slot(reduction.terms[0], values[0], carried, turn)) {
+        if let (ir::Reduce::Last, None, Some(slot)) =
+            (kind, filter, self.carried_slot(reduction.terms[0], values[0], carried, turn))
+        {
             return slot;
         }
         let first = turn.terms.len();
@@ -81,12 +92,20 @@ impl Lowerer<'_, '_> {
 
     /// A second reference to a carried array would make every update of it a copy.
     fn carried_slot(&self, term: ExprId, value: Port, carried: &[Carried], turn: &Turn) -> Option<Slot> {
-        let named = carried.iter().position(|it| matches!(self.body[term].kind, ExprKind::Local(local) if local == it.next));
+        let named =
+            carried.iter().position(|it| matches!(self.body[term].kind, ExprKind::Local(local) if local == it.next));
         let state = named.or_else(|| turn.state[..carried.len()].iter().position(|&next| next == value))?;
         Some(Slot::Carried { state, is_named: named.is_some() })
     }
 
-    fn accumulate(&mut self, fold: &Fold, terms: &[ExprId], filter: Option<Port>, previous: Port, turn: &mut Turn) -> Slot {
+    fn accumulate(
+        &mut self,
+        fold: &Fold,
+        terms: &[ExprId],
+        filter: Option<Port>,
+        previous: Port,
+        turn: &mut Turn,
+    ) -> Slot {
         let step = |it: &mut Self| {
             let terms = it.list(terms);
             it.inline(&fold.step, &joined(&[previous], &terms))[0]
@@ -115,9 +134,15 @@ impl Lowerer<'_, '_> {
                 smallvec![self.guard(stream, &[turn.terms[at + 1].value])]
             }
             // With no iteration the state is still the initial value, which is the fallback.
-            (Reduce::Last { fallback: Some(_) }, Slot::Carried { state, is_named: true }) => smallvec![turn.state[state]],
-            (Reduce::Last { fallback: Some(fallback) }, Slot::Carried { state, .. }) => smallvec![self.or_fallback(*ran, turn.state[state], *fallback)],
-            (_, Slot::Carried { state, .. } | Slot::Accumulator { state, .. }) => smallvec![self.if_ran(*ran, turn.state[state])],
+            (Reduce::Last { fallback: Some(_) }, Slot::Carried { state, is_named: true }) => {
+                smallvec![turn.state[state]]
+            }
+            (Reduce::Last { fallback: Some(fallback) }, Slot::Carried { state, .. }) => {
+                smallvec![self.or_fallback(*ran, turn.state[state], *fallback)]
+            }
+            (_, Slot::Carried { state, .. } | Slot::Accumulator { state, .. }) => {
+                smallvec![self.if_ran(*ran, turn.state[state])]
+            }
         }
     }
 
@@ -128,7 +153,11 @@ impl Lowerer<'_, '_> {
             (Reduce::Stream, _) => self.array_to_stream(first),
             (&Reduce::Grid { from_one, empty_is_error }, Some(block)) => {
                 let is_built = terms[0].kind == ir::Reduce::Grid;
-                let array = if is_built { self.direct_grid(block, first, from_one) } else { self.listed_grid(block, first, from_one) };
+                let array = if is_built {
+                    self.direct_grid(block, first, from_one)
+                } else {
+                    self.listed_grid(block, first, from_one)
+                };
                 if empty_is_error { self.if_ran(finished.ran, array) } else { array }
             }
             (Reduce::Placed { shape, .. }, _) => self.placed(shape, &terms[..=shape.len()]),
@@ -153,7 +182,8 @@ impl Lowerer<'_, '_> {
             let parts: Ports = lists.iter().map(|list| it.index(list.value, at)).collect();
             Turn::of_state(it.put_once(state, parts[0], &parts[1..]))
         });
-        let (array, any) = (self.unless_clashed(filled.state[0], filled.state[2]), self.op(Binary::Le, terms.first, terms.last));
+        let (array, any) =
+            (self.unless_clashed(filled.state[0], filled.state[2]), self.op(Binary::Le, terms.first, terms.last));
         self.required(any, array)
     }
 }

@@ -62,7 +62,10 @@ impl Lowerer<'_, '_> {
             let next = it.next(state[0]);
             smallvec![next.has_element, next.rest, next.element]
         };
-        let body = |_: &mut Self, passed: &[Port]| Turn { state: smallvec![passed[0]], terms: vec![Term::new(Reduce::List, passed[1])] };
+        let body = |_: &mut Self, passed: &[Port]| Turn {
+            state: smallvec![passed[0]],
+            terms: vec![Term::new(Reduce::List, passed[1])],
+        };
         self.while_loop(&[stream], test, body).terms[0].value
     }
 
@@ -91,7 +94,8 @@ impl Lowerer<'_, '_> {
         let element = self.element_of(streams).element().cloned().unwrap_or(Type::Nil);
         let (none, count) = (self.builder.int(0), self.extent(streams, 0));
         let advance = |it: &mut Self, taken: &[Port]| (it.op(Binary::Lt, taken[0], count), taken.into());
-        let enter = |it: &mut Self, taken: &[Port]| smallvec![it.nth(streams, taken[0]), it.op_with(Binary::Add, taken[0], 1)];
+        let enter =
+            |it: &mut Self, taken: &[Port]| smallvec![it.nth(streams, taken[0]), it.op_with(Binary::Add, taken[0], 1)];
         self.flatten(element, &[none], advance, enter)
     }
 
@@ -203,7 +207,9 @@ impl Lowerer<'_, '_> {
                 let (indices, later) = it.enter(cursor, &position);
                 let (exists, no) = (it.op_with(Binary::Ge, indices[0], 1), it.builder.bool(false));
                 let exists = it.unless_error(exists, no);
-                let outside = |it: &mut Self, types: &[Type]| smallvec![ascends, it.builder.error(types[1].clone()), state[0], state[1]];
+                let outside = |it: &mut Self, types: &[Type]| {
+                    smallvec![ascends, it.builder.error(types[1].clone()), state[0], state[1]]
+                };
                 let found = it.branch(exists, |it| it.seek(head, state[0], state[1], indices[0]), outside);
                 joined(&joined(&[if is_open { found[0] } else { more }, more], &found[1..]), &later)
             };

@@ -49,7 +49,9 @@ impl<'a> Types<'a> {
             Ty::Stream(element) => Type::stream(part(element)),
             Ty::Record(fields) => Type::Record(fields.list.iter().map(|field| part(&field.ty)).collect()),
             Ty::Union(tags) => Type::Union(tags.list.iter().map(|tag| part(&tag.ty)).collect()),
-            Ty::Function(it) => Type::function(it.params.iter().map(&mut part).collect(), it.results.iter().map(part).collect()),
+            Ty::Function(it) => {
+                Type::function(it.params.iter().map(&mut part).collect(), it.results.iter().map(part).collect())
+            }
             Ty::User(user) => return self.user(program, ty, user),
         };
         self.known.insert(ty.clone(), (lowered.clone(), parts));

@@ -1,14 +1,14 @@
 //! Questions about everything inside an expression.
 
 use crate::hir::{
-    Axis, Binding, Body, Callee, Dimension, ExprId, ExprKind, Group, Intrinsic, Item, LocalId, Loop, Placed, Placement, Reduce,
-    Source, Triplet,
+    Axis, Binding, Body, Callee, Dimension, ExprId, ExprKind, Group, Intrinsic, Item, LocalId, Loop, Placed, Placement,
+    Reduce, Source, Triplet,
 };
 use crate::types::Ty;
 
 /// Whether one of `exprs` reads one of `locals`.
 pub(super) fn mentions(body: &Body, exprs: impl IntoIterator<Item = ExprId>, locals: &[LocalId]) -> bool {
-    let reads = |id| match &body[id].kind {
+    let reads = |id: ExprId| match &body[id].kind {
         ExprKind::Local(local) => locals.contains(local),
         ExprKind::Loop(it) => it.carried.iter().any(|carried| locals.contains(&carried.initial)),
         _ => false,
@@ -91,7 +91,9 @@ fn push_children(kind: &ExprKind, out: &mut Vec<ExprId>) {
             Item::Value(value) => out.push(*value),
             Item::Triplet { triplet, convert } => out.extend(parts(triplet).chain(convert.as_ref().map(|it| it.body))),
         }),
-        ExprKind::Shaped { shape, placements, otherwise } => out.extend(bounds(shape).chain(placed(placements)).chain(*otherwise)),
+        ExprKind::Shaped { shape, placements, otherwise } => {
+            out.extend(bounds(shape).chain(placed(placements)).chain(*otherwise))
+        }
         ExprKind::Select { base, position, .. } => out.extend(sources(position).into_iter().chain([*base])),
         ExprKind::Replace { array, placements } => out.extend(placed(placements).chain([*array])),
         ExprKind::Timed { seconds, body } => out.extend([*seconds, *body]),
