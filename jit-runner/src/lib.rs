@@ -1,11 +1,20 @@
 //! Compiles the dataflow IR to machine code and runs it on every core.
 
+mod backend;
+mod code;
 mod explain;
 pub mod live;
+mod lower;
+mod runtime;
 mod watchdog;
 
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use backend::Machine;
 pub use explain::{LoopReport, explain};
 use potok_ir::{FunctionId, Program, Settings, Stop, Value};
+use runtime::{Run, Word};
 pub use watchdog::{Watchdog, default_max_memory};
 
 #[derive(Clone, Copy, Debug)]
@@ -23,27 +32,44 @@ impl Default for Options {
 }
 
 /// A program in machine code.
-pub struct Compiled {}
+pub struct Compiled(Arc<Machine>);
 
-/// Compiles `entry` and all that it calls.
-pub fn compile(_program: &Program, _entry: FunctionId, _options: &Options) -> Result<Compiled, Stop> {
-    Err(Stop::Internal("the JIT is not built yet".to_owned()))
+/// Compiles `entry` and all that it calls. The careful versions of loops wait until a run needs them.
+pub fn compile(program: &Program, entry: FunctionId, options: &Options) -> Result<Compiled, Stop> {
+    let machine = Machine::new(lower::lower(program, entry, options))?;
+    let tasks = machine.tables.tasks.iter().filter(|task| task.is_reached).map(|task| task.fast.unwrap_or(task.careful));
+    tasks.chain([machine.tables.start]).try_for_each(|unit| machine.entry(unit).map(drop))?;
+    Ok(Compiled(Arc::new(machine)))
 }
 
 impl Compiled {
     /// Calls the entry function. Streams among the results go on running as they are read.
-    pub fn run(&self, _arguments: Vec<Value>, _settings: &Settings) -> Result<Vec<Value>, Stop> {
-        Ok(Vec::new())
+    pub fn run(&self, arguments: Vec<Value>, settings: &Settings) -> Result<Vec<Value>, Stop> {
+        let tables = &self.0.tables;
+        let signature = &tables.program.function(tables.entry).signature;
+        if arguments.len() != signature.params.len() {
+            return Err(Stop::Internal("the entry function takes another number of arguments".to_owned()));
+        }
+        let mut given = Vec::new();
+        for (ty, value) in signature.params.iter().zip(arguments) {
+            runtime::to_cells(tables, ty, &value, &mut given)?;
+            value.dispose();
+        }
+        let mut results: Vec<Word> = vec![0; signature.results.iter().map(|ty| tables.words(ty)).sum()];
+        let (run, frames) = (Run::new(self.0.clone(), settings), [given.as_ptr() as Word, results.as_mut_ptr() as Word, 0, 0]);
+        run.start(|worker| worker.call(tables.start, frames).then_some(()))?;
+        let mut cells = &results[..];
+        Ok(signature.results.iter().map(|ty| runtime::from_cells(&run, ty, &mut cells, true)).collect())
     }
 
     /// What was done to each loop, in the order of the source.
     pub fn explain(&self) -> Vec<LoopReport> {
-        Vec::new()
+        self.0.tables.remarks.reports()
     }
 
     /// How many heap objects the runs of this program still hold: none once all their results are dropped.
     /// It is `None` without [`Options::count_objects`].
     pub fn live_objects(&self) -> Option<isize> {
-        None
+        self.0.tables.census.as_ref().map(|census| census.load(Ordering::Relaxed))
     }
 }

@@ -33,6 +33,8 @@ pub(super) struct Grammar<'a> {
     pub mistakes_before_item: usize,
     pub is_cut_short: bool,
     pub in_pragma: bool,
+    /// The text is an expression list, so no item can begin in it.
+    pub is_fragment: bool,
     /// A bare `:` separates here, and is no cast.
     pub in_quantifier: bool,
 }
@@ -121,6 +123,7 @@ impl<'a> Grammar<'a> {
             mistakes_before_item: 0,
             is_cut_short: false,
             in_pragma: false,
+            is_fragment: false,
             in_quantifier: false,
         }
     }

@@ -1,0 +1,193 @@
+//! The iterations of a parallel loop on one thread, dimension by dimension, with its reals grouped as the IR says.
+
+use potok_ir::grouping::BLOCK;
+use potok_ir::{Reduce, RegionId, Span};
+
+use super::Lowerer;
+use super::survey;
+use super::totals::{Total, picked, with_words};
+use super::vals::Val;
+use crate::code::{Bin, Emit, Fold, Header, Kind, Place, Treatment, Un, Value, Width};
+use crate::runtime::Helper;
+
+pub struct Nest {
+    pub span: Span,
+    pub region: RegionId,
+    pub totals: Vec<Total>,
+    /// A first index and an extent for each dimension.
+    pub dims: Vec<Value>,
+    /// In a task: where its piece begins, and whether it folds its reals, rather than leave the terms to the library.
+    pub piece: Option<(Value, bool)>,
+}
+
+/// One dimension of a nest, inside given indices of the others.
+pub struct Row<'n> {
+    pub nest: &'n Nest,
+    pub indices: &'n [Val],
+    /// Its number among the rows of its dimension.
+    pub number: Value,
+}
+
+impl Row<'_> {
+    fn is_innermost(&self) -> bool {
+        2 * self.indices.len() + 2 == self.nest.dims.len()
+    }
+
+    /// Where the piece begins, if this dimension's reals are left as terms.
+    fn leaves_terms(&self) -> Option<Value> {
+        self.nest.piece.filter(|(_, folds)| !folds && self.indices.is_empty()).map(|(start, _)| start)
+    }
+}
+
+pub type Stretch = (Value, Value);
+
+impl Lowerer<'_> {
+    /// Runs `stretch` of the dimension after `indices`, and gives the words of the totals.
+    pub fn sweep(&mut self, nest: &Nest, indices: &[Val], number: Value, stretch: Stretch, words: Vec<Value>) -> Vec<Value> {
+        let row = Row { nest, indices, number };
+        if !self.fast {
+            return self.careful_row(&row, stretch, words);
+        }
+        if let Some(inner) = row.is_innermost().then(|| self.strided_sum(&row)).flatten() {
+            return self.interchanged(&row, inner, stretch, words);
+        }
+        self.fast_row(&row, stretch, words, &|_, _| {})
+    }
+
+    /// The indices with that of iteration `counter`, and the number of what they select.
+    pub fn indices_at(&mut self, row: &Row, counter: Value) -> (Vec<Val>, Value) {
+        let dim = &row.nest.dims[2 * row.indices.len()..];
+        let (index, start) = (self.index_at(dim[0], counter, dim[1]), self.code.mul(row.number, dim[1]));
+        ([row.indices, &[index]].concat(), self.code.add(start, counter))
+    }
+
+    /// One iteration. It takes every term but those of `apart`, which it gives.
+    fn iteration(&mut self, row: &Row, counter: Value, words: &mut Vec<Value>, apart: &[&Total]) -> Vec<Value> {
+        let (nest, (indices, number)) = (row.nest, self.indices_at(row, counter));
+        let mut numbers: Vec<Value> = Vec::new();
+        let is_apart = |total: &Total| total.is_grouped() || apart.iter().any(|it| it.first == total.first);
+        if row.is_innermost() {
+            let terms = self.enter(nest.region, indices, 0);
+            for total in &nest.totals {
+                match is_apart(total) {
+                    true => numbers.push(self.number(total, &terms, &mut words[total.first])),
+                    false => self.take_term(total, words, &terms, number),
+                }
+            }
+        } else {
+            let places: Vec<usize> = nest.totals.iter().filter(|total| total.is_grouped()).map(|total| total.first + 1).collect();
+            let fresh: Vec<Value> = nest.totals.iter().filter(|total| total.is_grouped()).map(|total| self.identity(total)).collect();
+            let stretch = (self.code.make(0), nest.dims[2 * indices.len() + 1]);
+            let inner = self.sweep(nest, &indices, number, stretch, with_words(words, &places, &fresh));
+            (numbers, *words) = (picked(&inner, &places), with_words(&inner, &places, &picked(words, &places)));
+        }
+        let mut given = Vec::new();
+        for (total, number) in nest.totals.iter().filter(|total| is_apart(total)).zip(numbers) {
+            let Some(start) = row.leaves_terms().filter(|_| total.is_grouped()) else {
+                given.push(number);
+                continue;
+            };
+            if self.fast {
+                self.guard_number(number);
+            }
+            let (terms, offset) = (Place::word(words[total.first + 2], 0), self.code.sub(counter, start));
+            let place = self.code.cell(Place { width: Width::Full(Kind::Real), ..terms }, offset, 8);
+            self.code.store(place, number);
+        }
+        given
+    }
+
+    fn careful_row(&mut self, row: &Row, (from, end): Stretch, words: Vec<Value>) -> Vec<Value> {
+        let grouped: Vec<&Total> = row.nest.totals.iter().filter(|total| total.is_grouped() && row.leaves_terms().is_none()).collect();
+        let folds: Vec<Value> = grouped.iter().map(|_| self.code.slot(Helper::FOLD_WORDS)).collect();
+        for (total, &fold) in grouped.iter().zip(&folds) {
+            let is_sum = self.code.make(i64::from(total.kind == Reduce::Sum));
+            self.effect(Helper::BeginFold, &[fold, is_sum]);
+        }
+        let mut words = self.counted(Header::new(from, end), &words, |it, counter, words| {
+            let mut words = words.to_vec();
+            for (term, &fold) in it.iteration(row, counter, &mut words, &grouped).into_iter().zip(&folds) {
+                let bits = it.code.unary(Un::Bits, term);
+                it.effect(Helper::PushTerm, &[fold, bits]);
+            }
+            words
+        });
+        words.pop();
+        for (total, &fold) in grouped.iter().zip(&folds) {
+            let bits = self.helper(Helper::EndFold, &[fold]);
+            words[total.first + 1] = self.code.unary(Un::FromBits, bits);
+        }
+        words
+    }
+
+    /// Calls `each` with stretches of at most `length`, and carries `state` from one to the next.
+    pub fn in_stretches(
+        &mut self,
+        (from, end): Stretch,
+        length: usize,
+        state: &[Value],
+        each: impl FnOnce(&mut Self, Stretch, &[Value]) -> Vec<Value>,
+    ) -> Vec<Value> {
+        self.until((from, end), state, |it, start, state| {
+            let full = it.code.add(start, length as i64);
+            let stop = it.code.binary(Bin::Min, full, end);
+            [each(it, (start, stop), state), vec![stop]].concat()
+        })
+    }
+
+    /// Repeats `step`, which gives the state and how far it has come, until that is the end.
+    fn until(&mut self, (from, end): Stretch, state: &[Value], step: impl FnOnce(&mut Self, Value, &[Value]) -> Vec<Value>) -> Vec<Value> {
+        let test = |it: &mut Self, list: &[Value]| {
+            let (start, state) = (list[state.len()], list[..state.len()].to_vec());
+            it.code.narrow(start, it.code.range(from).union(it.code.range(end)));
+            (it.code.binary(Bin::Ne, start, end), state.clone(), (start, state))
+        };
+        self.tested(false, &[state, &[from]].concat(), test, |it, (start, state)| step(it, start, &state))
+    }
+
+    /// `before` runs at the start of each iteration, with its counter.
+    pub fn fast_row(&mut self, row: &Row, stretch: Stretch, words: Vec<Value>, before: &dyn Fn(&mut Self, Value)) -> Vec<Value> {
+        let (nest, graph) = (row.nest, self.graph);
+        let is_flat = row.is_innermost() && !survey::has_loop(graph, nest.region);
+        let all_fold = is_flat && nest.totals.iter().all(|total| total.is_dense || total.can_fold());
+        let is_folded = |total: &&Total| if total.is_grouped() { row.leaves_terms().is_none() } else { all_fold && !total.is_dense };
+        let folded: Vec<&Total> = nest.totals.iter().filter(is_folded).collect();
+        let carried: Vec<usize> = nest.totals.iter().filter(|it| !it.is_grouped() && !is_folded(it)).flat_map(Total::changing).collect();
+        let changing: Vec<usize> = nest.totals.iter().flat_map(Total::changing).collect();
+        let folds: Vec<Fold> = folded.iter().map(|total| self.fold_of(total)).collect();
+        let segmented = row.is_innermost()
+            && !folded.iter().any(|total| total.is_grouped())
+            && survey::has_boundaries(graph, nest.region, graph.params(nest.region)[row.indices.len()]);
+        // Gives the words that change, and where it stopped.
+        let run = |it: &mut Self, (from, end): Stretch, state: &[Value]| {
+            let mut words = with_words(&words, &changing, state);
+            let initial = [picked(&words, &carried), folds.iter().map(|fold| fold.identity).collect()].concat();
+            let draft = it.draft(Header { segmented, ..Header::new(from, end) }, &initial, |it, counter, state| {
+                let mut words = with_words(&words, &carried, state);
+                before(it, counter);
+                let terms = it.iteration(row, counter, &mut words, &folded);
+                [picked(&words, &carried), terms].concat()
+            });
+            let (results, treatment) = it.code.add_folding_loop(draft, &folds);
+            match treatment {
+                Treatment::Vectorised => it.remark(nest.span, "vectorised"),
+                Treatment::Scalar(reason) if row.is_innermost() => it.remark(nest.span, format!("not vectorised: {reason}")),
+                Treatment::Scalar(_) => {}
+            }
+            words = with_words(&words, &carried, &results);
+            folded.iter().zip(&results[carried.len()..]).for_each(|(total, &part)| it.combine(total, &mut words, part));
+            [picked(&words, &changing), results[results.len() - 1..].to_vec()].concat()
+        };
+        let block = |it: &mut Self, (from, end): Stretch, state: &[Value]| {
+            if segmented {
+                it.remark(nest.span, "boundaries peeled");
+                return it.until((from, end), state, |it, start, state| run(it, (start, end), state));
+            }
+            run(it, (from, end), state)[..state.len()].to_vec()
+        };
+        let state = picked(&words, &changing);
+        let is_short = (nest.piece.is_some() && row.indices.is_empty()) || self.code.range(stretch.1).high <= BLOCK as i64;
+        let state = if folded.is_empty() || is_short { block(self, stretch, &state) } else { self.in_stretches(stretch, BLOCK, &state, block) };
+        with_words(&words, &changing, &state)
+    }
+}

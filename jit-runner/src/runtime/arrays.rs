@@ -1,0 +1,166 @@
+//! Making, growing and joining arrays. Each function takes over the references that it is given, and gives
+//! `Object::NONE` if the run has stopped for want of memory.
+
+use std::alloc;
+
+use super::objects::Cells;
+use super::{Layout, Object, Shape, Site, Word, Worker, at};
+
+impl Object {
+    pub(super) fn length(self) -> usize {
+        self.get(at::LENGTH) as usize
+    }
+
+    pub(super) fn element(self, index: usize) -> *mut u8 {
+        self.address(self.layout().start()).cast::<u8>().wrapping_add(index * self.layout().size)
+    }
+
+    /// Makes it an array of rank 1 with this many elements.
+    pub(super) fn set_length(self, length: usize) {
+        self.set(at::LENGTH, length as Word);
+        self.set(at::DIMS + 1, length as Word);
+    }
+
+    /// Puts the elements of `source` from `index` on, and gives up the reference to it.
+    fn absorb(self, index: usize, source: Object) {
+        // SAFETY: the two are different arrays with one type of element, and the caller has made room.
+        unsafe { source.element(0).copy_to_nonoverlapping(self.element(index), source.length() * source.layout().size) }
+        if source.is_unique() {
+            return source.free();
+        }
+        source.each_part(Object::retain);
+        source.release();
+    }
+
+    /// The same array, which nothing else holds, with room for `capacity` elements.
+    fn resized(self, capacity: usize) -> Option<Object> {
+        let (old, new) = (self.layout().block(self.get(at::CAPACITY) as usize)?, self.layout().block(capacity)?);
+        // SAFETY: `old` is the block that it has, and `new` is a valid block with the same alignment.
+        let moved = Some(Object(unsafe { alloc::realloc(self.0 as *mut u8, old, new.size()) } as Word));
+        moved.filter(|moved| moved.0 != 0).inspect(|moved| moved.set(at::CAPACITY, capacity as Word))
+    }
+}
+
+impl Worker {
+    fn within_limit(&self, site: &Site, layout: &Layout, count: u128, make: impl FnOnce(usize) -> Option<Object>) -> Object {
+        let limit = self.run().settings.max_memory;
+        let fits = count.saturating_mul(layout.size as u128) <= limit.into();
+        fits.then(|| make(count as usize)).flatten().unwrap_or_else(|| {
+            self.stop(potok_ir::Stop::Memory { limit, span: Some(site.span()) });
+            Object::NONE
+        })
+    }
+
+    /// The array with one holder and room for `extra` more elements.
+    pub(super) fn with_room(&self, site: &Site, array: Object, extra: u64) -> Object {
+        let (layout, needed) = (array.layout(), array.length() as u128 + u128::from(extra));
+        if !array.is_unique() {
+            return self.within_limit(site, layout, needed, |capacity| {
+                let copy = Object::allocate(layout, capacity)?;
+                (at::LENGTH..layout.start()).for_each(|word| copy.set(word, array.get(word)));
+                copy.absorb(0, array);
+                Some(copy)
+            });
+        }
+        if needed <= array.get(at::CAPACITY).into() {
+            return array;
+        }
+        self.within_limit(site, layout, needed, |needed| array.resized(needed.max(2 * array.length()).max(4)))
+    }
+}
+
+/// `dims` has a lower bound and an extent for each dimension. The elements are left for the caller to set.
+pub(super) extern "C" fn new_array(worker: &Worker, site: &Site, layout: &Layout, dims: Cells) -> Object {
+    let dims = dims.slice(layout.start() - at::DIMS);
+    let count = dims.chunks(2).fold(1, |count: u128, dim| count.saturating_mul(dim[1].into()));
+    worker.within_limit(site, layout, count, |count| {
+        let array = Object::allocate(layout, count)?;
+        array.set(at::LENGTH, count as Word);
+        dims.iter().enumerate().for_each(|(index, word)| array.set(at::DIMS + index, *word));
+        Some(array)
+    })
+}
+
+pub(super) extern "C" fn new_list(worker: &Worker, site: &Site, layout: &Layout, capacity: Word) -> Object {
+    worker.within_limit(site, layout, capacity.into(), |capacity| {
+        let list = Object::allocate(layout, capacity)?;
+        list.set(at::DIMS, 1);
+        list.set_length(0);
+        Some(list)
+    })
+}
+
+pub(super) extern "C" fn make_unique(worker: &Worker, site: &Site, array: Object) -> Object {
+    worker.with_room(site, array, 0)
+}
+
+/// Room for one more element in a list that is being gathered, and has `length` so far.
+pub(super) extern "C" fn grow_list(worker: &Worker, site: &Site, list: Object, length: Word) -> Object {
+    list.set_length(length as usize);
+    worker.with_room(site, list, 1)
+}
+
+/// Ends the gathering, and gives back the room that much exceeds the need.
+pub(super) extern "C" fn seal_list(list: Object, length: Word) -> Object {
+    list.set_length(length as usize);
+    let is_roomy = list.get(at::CAPACITY) > 2 * length + 64;
+    is_roomy.then(|| list.resized(length as usize)).flatten().unwrap_or(list)
+}
+
+/// One more element at the high end, which the caller sets unless the result is an error.
+pub(super) extern "C" fn append(worker: &Worker, site: &Site, array: Object) -> Object {
+    if array.is_error() || (array.get(at::DIMS) as i64).checked_add(array.length() as i64).is_none() {
+        array.release();
+        return Object::error();
+    }
+    let longer = worker.with_room(site, array, 1);
+    if longer != Object::NONE {
+        longer.set_length(longer.length() + 1);
+    }
+    longer
+}
+
+/// `layout` is that of the result, whose rank is 1.
+pub(super) extern "C" fn concat(worker: &Worker, site: &Site, layout: &Layout, first: Object, second: Object) -> Object {
+    if first.is_error() || second.is_error() {
+        [first, second].into_iter().for_each(Object::release);
+        return Object::error();
+    }
+    let (head, total) = (first.length(), first.length() + second.length());
+    let in_place = first.layout().shape == Shape::Array(1) && first.is_unique();
+    let joined = match in_place {
+        true => worker.with_room(site, first, second.length() as u64),
+        false => new_list(worker, site, layout, total as Word),
+    };
+    if joined != Object::NONE {
+        if !in_place {
+            joined.absorb(0, first);
+        }
+        joined.absorb(head, second);
+        joined.set(at::DIMS, 1);
+        joined.set_length(total);
+    }
+    joined
+}
+
+/// `lowers` are cells, so one may be an error.
+pub(super) extern "C" fn rebase(worker: &Worker, site: &Site, array: Object, lowers: Cells) -> Object {
+    if array.is_error() {
+        return array;
+    }
+    let dims = || (at::DIMS..).step_by(2).zip(lowers.slice((array.layout().start() - at::DIMS) / 2));
+    let fits = |(word, &lower): (usize, &Word)| {
+        lower as i64 != i64::MIN && (lower as i64).checked_add_unsigned(array.get(word + 1).saturating_sub(1)).is_some()
+    };
+    if !dims().all(fits) {
+        array.release();
+        return Object::error();
+    }
+    if dims().all(|(word, &lower)| array.get(word) == lower) {
+        return array;
+    }
+    let changes = dims();
+    let moved = worker.with_room(site, array, 0);
+    changes.filter(|_| moved != Object::NONE).for_each(|(word, &lower)| moved.set(word, lower));
+    moved
+}
