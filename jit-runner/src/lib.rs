@@ -37,7 +37,8 @@ pub struct Compiled(Arc<Machine>);
 /// Compiles `entry` and all that it calls. The careful versions of loops wait until a run needs them.
 pub fn compile(program: &Program, entry: FunctionId, options: &Options) -> Result<Compiled, Stop> {
     let machine = Machine::new(lower::lower(program, entry, options))?;
-    let tasks = machine.tables.tasks.iter().filter(|task| task.is_reached).map(|task| task.fast.unwrap_or(task.careful));
+    let tasks =
+        machine.tables.tasks.iter().filter(|task| task.is_reached).map(|task| task.fast.unwrap_or(task.careful));
     tasks.chain([machine.tables.start]).try_for_each(|unit| machine.entry(unit).map(drop))?;
     Ok(Compiled(Arc::new(machine)))
 }
@@ -56,7 +57,8 @@ impl Compiled {
             value.dispose();
         }
         let mut results: Vec<Word> = vec![0; signature.results.iter().map(|ty| tables.words(ty)).sum()];
-        let (run, frames) = (Run::new(self.0.clone(), settings), [given.as_ptr() as Word, results.as_mut_ptr() as Word, 0, 0]);
+        let (run, frames) =
+            (Run::new(self.0.clone(), settings), [given.as_ptr() as Word, results.as_mut_ptr() as Word, 0, 0]);
         run.start(|worker| worker.call(tables.start, frames).then_some(()))?;
         let mut cells = &results[..];
         Ok(signature.results.iter().map(|ty| runtime::from_cells(&run, ty, &mut cells, true)).collect())

@@ -157,7 +157,8 @@ impl Translator<'_, '_> {
             Bin::Mul => ins.fmul(a, b),
             Bin::Div => ins.fdiv(a, b),
             Bin::Min | Bin::Max => {
-                let wins = if op == Bin::Min { ins.fcmp(FloatCC::LessThan, b, a) } else { ins.fcmp(FloatCC::LessThan, a, b) };
+                let wins =
+                    if op == Bin::Min { ins.fcmp(FloatCC::LessThan, b, a) } else { ins.fcmp(FloatCC::LessThan, a, b) };
                 self.select(wins, b, a, kind)
             }
             Bin::Eq => ins.fcmp(FloatCC::Equal, a, b),

@@ -52,7 +52,11 @@ fn machine_type(kind: Kind) -> Type {
     }
 }
 
-fn signature(convention: CallConv, params: impl Iterator<Item = Kind>, results: impl Iterator<Item = Kind>) -> Signature {
+fn signature(
+    convention: CallConv,
+    params: impl Iterator<Item = Kind>,
+    results: impl Iterator<Item = Kind>,
+) -> Signature {
     let param = |kind| AbiParam::new(machine_type(kind));
     Signature { params: params.map(param).collect(), returns: results.map(param).collect(), call_conv: convention }
 }

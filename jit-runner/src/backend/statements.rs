@@ -20,7 +20,12 @@ pub(super) struct Translator<'a, 'n> {
     exits: Vec<ir::Block>,
 }
 
-pub(super) fn translate(function: &Function, target: &mut ir::Function, scratch: &mut FunctionBuilderContext, names: &mut Names) {
+pub(super) fn translate(
+    function: &Function,
+    target: &mut ir::Function,
+    scratch: &mut FunctionBuilderContext,
+    names: &mut Names,
+) {
     let config = names.module.target_config();
     let mut builder = FunctionBuilder::new(target, scratch);
     let slot = |&words: &u32| StackSlotData::new(StackSlotKind::ExplicitSlot, 8 * words, 4);
@@ -142,11 +147,13 @@ impl Translator<'_, '_> {
                 return self.builder.inst_results(call).to_vec();
             }
             Callee::At(address) => (CallConv::Tail, self.value(address)),
-            Callee::Helper(helper) => {
-                (self.names.module.isa().default_call_conv(), self.builder.ins().iconst(types::I64, helper.address() as i64))
-            }
+            Callee::Helper(helper) => (
+                self.names.module.isa().default_call_conv(),
+                self.builder.ins().iconst(types::I64, helper.address() as i64),
+            ),
         };
-        let params = (!is_helper).then_some(Kind::Int).into_iter().chain(given.iter().map(|&it| self.function.kind(it)));
+        let params =
+            (!is_helper).then_some(Kind::Int).into_iter().chain(given.iter().map(|&it| self.function.kind(it)));
         let signature = self.builder.import_signature(signature(convention, params, results.iter().copied()));
         let call = match is_tail {
             true => self.builder.ins().return_call_indirect(signature, address, &values),
@@ -208,7 +215,8 @@ impl Translator<'_, '_> {
                 go_on(self, &initial);
                 self.builder.switch_to_block(head);
                 let mut next = self.block(&it.body);
-                let (counter, step) = (self.value(counted.counter), self.builder.ins().iconst(types::I64, counted.step));
+                let (counter, step) =
+                    (self.value(counted.counter), self.builder.ins().iconst(types::I64, counted.step));
                 next.push(self.builder.ins().iadd(counter, step));
                 go_on(self, &next);
             }

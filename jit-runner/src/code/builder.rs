@@ -45,7 +45,11 @@ pub(super) enum Role {
     Arm(Value),
     Try,
     Tested,
-    Counted { counter: Value, first: Value, segmented: bool },
+    Counted {
+        counter: Value,
+        first: Value,
+        segmented: bool,
+    },
 }
 
 impl Role {

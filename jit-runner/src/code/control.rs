@@ -53,10 +53,12 @@ pub trait Emit: Sized {
         otherwise: impl FnOnce(&mut Self) -> Vec<Value>,
     ) -> Vec<Value> {
         let (mut then, mut otherwise) = (Some(then), Some(otherwise));
-        self.fork(condition, false, |this, first| match (first, then.take_if(|_| first), otherwise.take_if(|_| !first)) {
-            (true, Some(then), _) => then(this),
-            (false, _, Some(otherwise)) => otherwise(this),
-            _ => Vec::new(),
+        self.fork(condition, false, |this, first| {
+            match (first, then.take_if(|_| first), otherwise.take_if(|_| !first)) {
+                (true, Some(then), _) => then(this),
+                (false, _, Some(otherwise)) => otherwise(this),
+                _ => Vec::new(),
+            }
         })
     }
 
@@ -165,13 +167,21 @@ impl Builder {
         let mut results = self.params_like(&state);
         results.push(self.param(Kind::Int));
         let control = Control::Counted(Counted { counter, first, end, step });
-        self.push(Statement::Loop(Box::new(Loop { control, state, initial, body, resumable, results: results.clone() })));
+        self.push(Statement::Loop(Box::new(Loop {
+            control,
+            state,
+            initial,
+            body,
+            resumable,
+            results: results.clone(),
+        })));
         results
     }
 
     fn close_arm(&mut self, yields: Vec<Value>, earlier: usize) -> Arm {
         let stores = self.undo.split_off(earlier);
-        let whole = |(place, old): (Place, Value)| (Place { address: self.whole_address(place), offset: 0, ..place }, old);
+        let whole =
+            |(place, old): (Place, Value)| (Place { address: self.whole_address(place), offset: 0, ..place }, old);
         let undo = stores.into_iter().map(whole).collect();
         let ranges = yields.iter().map(|&value| self.range(value)).collect();
         Arm { block: self.close(yields).0, ranges, undo }

@@ -30,7 +30,11 @@ impl Builder {
     pub fn add_folding_loop(&mut self, mut draft: Draft, folds: &[Fold]) -> (Vec<Value>, Treatment) {
         let carried = draft.state.len() - folds.len();
         let is_grouped = folds.iter().any(|fold| self.is_grouped(fold));
-        let width = if carried > 0 { Err("each iteration needs the one before") } else { self.vector_width(&draft, is_grouped) };
+        let width = if carried > 0 {
+            Err("each iteration needs the one before")
+        } else {
+            self.vector_width(&draft, is_grouped)
+        };
         let treatment = width.map_or_else(Treatment::Scalar, |_| Treatment::Vectorised);
         let mut spilled = Vec::new();
         if let Ok(width) = width {

@@ -128,7 +128,9 @@ impl Builder {
                 Some(if changes(a) { a } else { b }).filter(|&it| self.small.contains(&it))
             }
             Expr::Unary(Un::Not, inner) => match self.expr(inner) {
-                Expr::Binary(Bin::MulOverflows, a, b) if changes(a) != changes(b) => Some(if changes(a) { a } else { b }),
+                Expr::Binary(Bin::MulOverflows, a, b) if changes(a) != changes(b) => {
+                    Some(if changes(a) { a } else { b })
+                }
                 _ => None,
             },
             _ => None,

@@ -216,12 +216,23 @@ pub struct Block {
 pub enum Statement {
     Let(Value),
     Store(Place, Value),
-    Call { callee: Callee, arguments: Vec<Value>, results: Vec<Value> },
-    TailCall { callee: Callee, arguments: Vec<Value> },
+    Call {
+        callee: Callee,
+        arguments: Vec<Value>,
+        results: Vec<Value>,
+    },
+    TailCall {
+        callee: Callee,
+        arguments: Vec<Value>,
+    },
     Guard(Guard),
     If(Box<If>),
     /// Gives what `body` yields, or `fallback` if one of its guards fails.
-    Try { body: Block, fallback: Vec<Value>, results: Vec<Value> },
+    Try {
+        body: Block,
+        fallback: Vec<Value>,
+        results: Vec<Value>,
+    },
     Loop(Box<Loop>),
 }
 
@@ -342,5 +353,4 @@ impl Block {
     pub fn any(&self, test: &impl Fn(&Statement) -> bool) -> bool {
         self.statements.iter().any(|it| test(it) || it.blocks().iter().any(|block| block.any(test)))
     }
-
 }

@@ -124,7 +124,9 @@ fn remove(block: &mut Block, live: &[bool]) {
             }
             Statement::Loop(it) => {
                 let carried = liveness(&it.state);
-                [&mut it.state, &mut it.initial, &mut it.body.yields].into_iter().for_each(|it| retain(it, 0, &carried));
+                [&mut it.state, &mut it.initial, &mut it.body.yields]
+                    .into_iter()
+                    .for_each(|it| retain(it, 0, &carried));
                 match &mut it.control {
                     Control::Counted(_) => retain(&mut it.results, 0, &carried),
                     Control::Tested(_) if it.resumable => {}

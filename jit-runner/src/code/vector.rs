@@ -42,19 +42,26 @@ impl Survey {
     fn form(&self, code: &Builder, expr: Expr) -> Form {
         let is_int = |value: Value| code.kind(value) == Kind::Int;
         match expr {
-            Expr::Binary(op @ (Bin::Add | Bin::Sub | Bin::Mul), a, b) if is_int(a) => match (op, self.step(a), self.step(b)) {
-                (Bin::Add, Some(x), Some(y)) => Form::Affine(x.zip(y).and_then(|(x, y)| x.checked_add(y))),
-                (Bin::Sub, Some(x), Some(y)) => Form::Affine(x.zip(y).and_then(|(x, y)| x.checked_sub(y))),
-                (Bin::Mul, Some(x), Some(_)) => Form::Affine(x.zip(code.constant(b)).and_then(|(x, y)| x.checked_mul(y))),
-                (Bin::Mul, ..) => Form::Lanes,
-                _ if [a, b].iter().any(|it| self.forms.get(it) == Some(&Form::Vector)) => Form::Vector,
-                _ => Form::Lanes,
-            },
+            Expr::Binary(op @ (Bin::Add | Bin::Sub | Bin::Mul), a, b) if is_int(a) => {
+                match (op, self.step(a), self.step(b)) {
+                    (Bin::Add, Some(x), Some(y)) => Form::Affine(x.zip(y).and_then(|(x, y)| x.checked_add(y))),
+                    (Bin::Sub, Some(x), Some(y)) => Form::Affine(x.zip(y).and_then(|(x, y)| x.checked_sub(y))),
+                    (Bin::Mul, Some(x), Some(_)) => {
+                        Form::Affine(x.zip(code.constant(b)).and_then(|(x, y)| x.checked_mul(y)))
+                    }
+                    (Bin::Mul, ..) => Form::Lanes,
+                    _ if [a, b].iter().any(|it| self.forms.get(it) == Some(&Form::Vector)) => Form::Vector,
+                    _ => Form::Lanes,
+                }
+            }
             Expr::Load(place) if self.is_contiguous(place) => Form::Vector,
             Expr::Load(_) | Expr::Pure(..) | Expr::Unary(Un::ToReal | Un::ToInt, _) => Form::Lanes,
             Expr::Binary(Bin::MulHigh | Bin::AddOverflows | Bin::SubOverflows | Bin::MulOverflows, ..) => Form::Lanes,
             Expr::Binary(Bin::Shr | Bin::Sar, _, amount) if self.forms.contains_key(&amount) => Form::Lanes,
-            _ if expr.operands().iter().all(|it| code.kind(*it) != Kind::Real && self.forms.get(it) != Some(&Form::Vector))
+            _ if expr
+                .operands()
+                .iter()
+                .all(|it| code.kind(*it) != Kind::Real && self.forms.get(it) != Some(&Form::Vector))
                 && expr.operands().iter().any(|it| self.forms.get(it) == Some(&Form::Lanes))
                 && !matches!(expr, Expr::Unary(Un::SmallToReal | Un::FromBits, _)) =>
             {
@@ -68,7 +75,9 @@ impl Survey {
         for statement in &block.statements {
             match statement {
                 Statement::Let(value) => match code.expr(*value) {
-                    Expr::Binary(Bin::Div | Bin::Rem, a, _) if code.kind(a) == Kind::Int => return Err("it divides integers"),
+                    Expr::Binary(Bin::Div | Bin::Rem, a, _) if code.kind(a) == Kind::Int => {
+                        return Err("it divides integers");
+                    }
                     Expr::Pure(..) if is_masked => return Err("it calls a function in a branch"),
                     expr => _ = self.forms.insert(*value, self.form(code, expr)),
                 },
@@ -155,7 +164,15 @@ impl Builder {
             let mut state = state.to_vec();
             for pair in 0..pairs {
                 let (survey, bad) = (&survey, state[..checks].to_vec());
-                let mut copy = Pair { code, survey, old: draft.counter, counter, first: 2 * pair as i64, made: Default::default(), bad };
+                let mut copy = Pair {
+                    code,
+                    survey,
+                    old: draft.counter,
+                    counter,
+                    first: 2 * pair as i64,
+                    made: Default::default(),
+                    bad,
+                };
                 copy.block(&draft.body, None);
                 for (index, (fold, &term)) in folds.iter().zip(&draft.body.yields).enumerate() {
                     let (total, term) = (&mut state[checks + pair * folds.len() + index], copy.vector(term));

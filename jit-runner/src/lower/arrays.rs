@@ -71,7 +71,9 @@ impl Lowerer<'_> {
     }
 
     fn element_cells(&mut self, ty: &Type, val: &Val) -> Vec<Value> {
-        let Val::Scalar(Scalar { word, error, .. }) = *val else { return self.write_all(std::slice::from_ref(val), Spelling::Cells) };
+        let Val::Scalar(Scalar { word, error, .. }) = *val else {
+            return self.write_all(std::slice::from_ref(val), Spelling::Cells);
+        };
         let number = match ty {
             Type::Bool => self.code.unary(crate::code::Un::Widen, word),
             Type::Char => word,
@@ -84,7 +86,11 @@ impl Lowerer<'_> {
     pub fn store_element(&mut self, array: Dense, offset: Value, val: &Val) {
         let (cells, first) = (self.element_cells(array.element, val), self.element_place(array, offset));
         for (place, cell) in element_places(array.element, first).into_iter().zip(cells) {
-            if self.changing.contains(&array.object) { self.code.store_undoably(place, cell) } else { self.code.store(place, cell) }
+            if self.changing.contains(&array.object) {
+                self.code.store_undoably(place, cell)
+            } else {
+                self.code.store(place, cell)
+            }
         }
     }
 
@@ -101,10 +107,13 @@ impl Lowerer<'_> {
     /// The distance of an element from the first, and whether each index is inside its dimension. Unless it is
     /// `simplified`, the answer holds wherever its operands are known.
     fn locate(&mut self, array: Dense, indices: &[Scalar], simplified: bool) -> (Value, Vec<Value>) {
-        let op = |it: &mut Self, op, a, b| if simplified { it.code.binary(op, a, b) } else { it.code.total(Expr::Binary(op, a, b)) };
+        let op = |it: &mut Self, op, a, b| {
+            if simplified { it.code.binary(op, a, b) } else { it.code.total(Expr::Binary(op, a, b)) }
+        };
         let (mut offset, mut insides) = (None, Vec::new());
         for (dim, &index) in indices.iter().enumerate() {
-            let index = if self.fast && simplified && index.cell.is_none() { self.certain(index) } else { self.in_band(index) };
+            let index =
+                if self.fast && simplified && index.cell.is_none() { self.certain(index) } else { self.in_band(index) };
             let (lower, extent) = (self.header(array.object, at::DIMS + 2 * dim), self.extent(array, dim));
             let own = op(self, Bin::Sub, index, lower);
             insides.push(op(self, Bin::Below, own, extent));
@@ -123,17 +132,23 @@ impl Lowerer<'_> {
             let (offset, insides) = self.locate(array, indices, true);
             insides.into_iter().for_each(|inside| self.code.protect_load(inside));
             let first = self.element_place(array, offset);
-            let load = |place| if is_changing { self.code.volatile(Expr::Load(place)) } else { self.code.pinned(Expr::Load(place)) };
+            let load = |place| {
+                if is_changing { self.code.volatile(Expr::Load(place)) } else { self.code.pinned(Expr::Load(place)) }
+            };
             let cells: Vec<Value> = element_places(array.element, first).into_iter().map(load).collect();
             return self.element_in(array.element, &cells);
         }
         // Out of bounds it reads an error from elsewhere, so the load is safe anywhere and may leave a loop.
         let (offset, insides) = self.locate(array, indices, false);
-        let [size, start] = [self.tables.element_size(array.element), 8 * array.start()].map(|it| self.code.make(it as i64));
-        let errors = self.code.make(Symbol::ErrorCells(self.tables.layout_number(Shape::Array(array.rank), array.element)));
-        let [elements, bytes] = [(Bin::Add, array.object, start), (Bin::Mul, offset, size)].map(|(op, a, b)| self.code.total(Expr::Binary(op, a, b)));
+        let [size, start] =
+            [self.tables.element_size(array.element), 8 * array.start()].map(|it| self.code.make(it as i64));
+        let errors =
+            self.code.make(Symbol::ErrorCells(self.tables.layout_number(Shape::Array(array.rank), array.element)));
+        let [elements, bytes] = [(Bin::Add, array.object, start), (Bin::Mul, offset, size)]
+            .map(|(op, a, b)| self.code.total(Expr::Binary(op, a, b)));
         let address = self.code.total(Expr::Binary(Bin::Add, elements, bytes));
-        let address = insides.into_iter().fold(address, |address, inside| self.code.total(Expr::Select(inside, address, errors)));
+        let address =
+            insides.into_iter().fold(address, |address, inside| self.code.total(Expr::Select(inside, address, errors)));
         let places = element_places(array.element, Place::word(address, 0));
         let cells: Vec<Value> = places.into_iter().map(|place| self.code.total(Expr::Load(place))).collect();
         self.element_in(array.element, &cells)
@@ -159,11 +174,15 @@ impl Lowerer<'_> {
                 return vec![array.object];
             }
             let is_shared = it.is_shared(array.object);
-            let object = it.rarely(is_shared, &[array.object], |it| vec![it.allocating(Helper::MakeUnique, &[array.object])])[0];
+            let object =
+                it.rarely(is_shared, &[array.object], |it| vec![it.allocating(Helper::MakeUnique, &[array.object])])[0];
             let own = Dense { object, ..array };
             if !is_plain(array.element) {
                 let first = it.element_place(own, offset);
-                let cells: Vec<Value> = element_places(array.element, first).into_iter().map(|place| it.code.volatile(Expr::Load(place))).collect();
+                let cells: Vec<Value> = element_places(array.element, first)
+                    .into_iter()
+                    .map(|place| it.code.volatile(Expr::Load(place)))
+                    .collect();
                 let old = it.element_in(array.element, &cells);
                 it.release(&old);
             }
@@ -190,7 +209,8 @@ impl Lowerer<'_> {
 
     pub fn on_arrays(&mut self, turn: &mut Turn, op: &Op, ty: &Type) -> Val {
         if let Op::MakeArray(element) = op {
-            let (elements, dims) = (self.take_from(turn, 0), [1, turn.inputs.len() as i64].map(|it| self.code.make(it)));
+            let (elements, dims) =
+                (self.take_from(turn, 0), [1, turn.inputs.len() as i64].map(|it| self.code.make(it)));
             let array = Dense::new(self.new_array(element, &dims), ty);
             for (offset, element) in (0_i64..).zip(&elements) {
                 let offset = self.code.make(offset);
@@ -199,15 +219,21 @@ impl Lowerer<'_> {
             return Val::Object(array.object);
         }
         let reads = matches!(op, Op::Index | Op::Lower(_) | Op::Extent(_));
-        let inputs = if reads { turn.inputs.iter().map(|&port| self.val(port)).collect() } else { self.take_from(turn, 0) };
+        let inputs =
+            if reads { turn.inputs.iter().map(|&port| self.val(port)).collect() } else { self.take_from(turn, 0) };
         let array = Dense::new(inputs[0].object(), self.graph.ty(turn.inputs[0]));
         let scalars = |first: usize| -> Vec<Scalar> { inputs[first..].iter().map(Val::scalar).collect() };
         Val::Object(match op {
             Op::Index => return self.index(array, &scalars(1)),
             Op::Lower(dim) | Op::Extent(dim) => {
                 let is_lower = matches!(op, Op::Lower(_));
-                let word = if is_lower { self.header(array.object, at::DIMS + 2 * usize::from(*dim)) } else { self.extent(array, (*dim).into()) };
-                let (is_error, overflows) = (self.is_error(&inputs[0]), self.code.binary(Bin::Lt, word, if is_lower { INT_ERROR } else { 0 }));
+                let word = if is_lower {
+                    self.header(array.object, at::DIMS + 2 * usize::from(*dim))
+                } else {
+                    self.extent(array, (*dim).into())
+                };
+                let (is_error, overflows) =
+                    (self.is_error(&inputs[0]), self.code.binary(Bin::Lt, word, if is_lower { INT_ERROR } else { 0 }));
                 return Val::Scalar(Scalar { word, error: self.code.or(is_error, overflows), cell: None });
             }
             Op::Replace => self.replace(array, &inputs[1], &scalars(2)),

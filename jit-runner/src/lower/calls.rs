@@ -39,15 +39,20 @@ impl Lowerer<'_> {
     /// The body of a function that looks its arguments up first. It needs them to the end, as the key.
     fn remembered(&mut self, cells: &[Value], params: &[Type], results: &[Type]) -> Vec<Value> {
         let kinds = cell_kinds(results);
-        let site = Site::Memo { span: self.span, params: params.to_vec(), words: kinds.len(), pointers: pointers(results) };
+        let site =
+            Site::Memo { span: self.span, params: params.to_vec(), words: kinds.len(), pointers: pointers(results) };
         let arguments = [self.code.worker(), self.site(site), self.frame_of(cells), self.code.slot(kinds.len())];
         let is_known = self.code.call(Callee::Helper(Helper::Recall), &arguments, &[Kind::Flag])[0];
-        self.branch(is_known, |_| Vec::new(), |it| {
-            let results = it.region(Graph::BODY, Vec::new(), false);
-            it.store_vals(arguments[3], 0, &results);
-            it.effect(Helper::Remember, &arguments);
-            Vec::new()
-        });
+        self.branch(
+            is_known,
+            |_| Vec::new(),
+            |it| {
+                let results = it.region(Graph::BODY, Vec::new(), false);
+                it.store_vals(arguments[3], 0, &results);
+                it.effect(Helper::Remember, &arguments);
+                Vec::new()
+            },
+        );
         self.graph.params(Graph::BODY).iter().for_each(|&port| self.release(&self.val(port)));
         self.load_words(arguments[3], 0, &kinds)
     }
@@ -97,7 +102,8 @@ impl Lowerer<'_> {
     /// The cells of the arguments of one of the turn's calls.
     fn arguments(&mut self, turn: &mut Turn, node: NodeId, function: FunctionId) -> Vec<Value> {
         let ports = self.graph.inputs(node).into_iter().zip(&self.source.lent[function.index()]);
-        let vals: Vec<Val> = ports.map(|(port, &lent)| if lent { self.val(port) } else { self.take(turn, port) }).collect();
+        let vals: Vec<Val> =
+            ports.map(|(port, &lent)| if lent { self.val(port) } else { self.take(turn, port) }).collect();
         self.write_all(&vals, Spelling::Cells)
     }
 
@@ -118,7 +124,8 @@ impl Lowerer<'_> {
         let (vals, types, is_tail) = (self.take_from(turn, 0), self.output_types(turn.node), turn.is_tail);
         let fails = self.is_error(&vals[0]);
         self.unless_error(fails, &types, &vals, |it| {
-            let (code, arguments) = (it.load_words(vals[0].object(), at::HEAD, &[Kind::Int])[0], it.write_all(&vals, Spelling::Cells));
+            let (code, arguments) =
+                (it.load_words(vals[0].object(), at::HEAD, &[Kind::Int])[0], it.write_all(&vals, Spelling::Cells));
             it.finish_call(Callee::At(code), arguments, &types, is_tail)
         })
     }
@@ -132,7 +139,8 @@ impl Lowerer<'_> {
         let graph = self.graph;
         let may_take_long = |function: FunctionId| {
             let function = self.source.program.function(function);
-            let repeats = |node| matches!(function.graph.op(node), Op::Call { .. } | Op::Apply | Op::For(_) | Op::While(_));
+            let repeats =
+                |node| matches!(function.graph.op(node), Op::Call { .. } | Op::Apply | Op::For(_) | Op::While(_));
             !function.memoize && function.graph.all_nodes().any(repeats)
         };
         let may_fork = self.source.facts.is_some() && !self.tables.has_probes;
@@ -140,7 +148,17 @@ impl Lowerer<'_> {
         for &node in graph.nodes(region) {
             let is_long = may_fork && self.callee(node).is_some_and(may_take_long);
             let needs_them = graph.inputs(node).iter().any(|&port| waiting.contains(&graph.source(port).0));
-            let can_pass = is_long || matches!(graph.op(node), Op::Const(_) | Op::Unary(_) | Op::Binary(_) | Op::Field(_) | Op::Index | Op::Payload(_) | Op::Unwrap(_));
+            let can_pass = is_long
+                || matches!(
+                    graph.op(node),
+                    Op::Const(_)
+                        | Op::Unary(_)
+                        | Op::Binary(_)
+                        | Op::Field(_)
+                        | Op::Index
+                        | Op::Payload(_)
+                        | Op::Unwrap(_)
+                );
             if !waiting.is_empty() && (needs_them || !can_pass || waiting.len() == MOST_FORKED) {
                 steps.push(std::mem::take(&mut waiting));
             }
@@ -154,21 +172,27 @@ impl Lowerer<'_> {
     pub fn fork_calls(&mut self, nodes: &[NodeId], turn: &mut Turn) -> Vec<Val> {
         let callees: Vec<FunctionId> = nodes.iter().filter_map(|&node| self.callee(node)).collect();
         nodes.iter().zip(&callees).for_each(|(&node, &function)| self.keep_lent(turn, node, function));
-        let arguments: Vec<Vec<Value>> = nodes.iter().zip(&callees).map(|(&node, &it)| self.arguments(turn, node, it)).collect();
+        let arguments: Vec<Vec<Value>> =
+            nodes.iter().zip(&callees).map(|(&node, &it)| self.arguments(turn, node, it)).collect();
         let results: Vec<Vec<Type>> = nodes.iter().map(|&node| self.output_types(node)).collect();
         let (given, kinds) = (arguments.concat(), cell_kinds(&results.concat()));
-        let taken: Vec<Vec<Kind>> = arguments.iter().map(|cells| cells.iter().map(|&it| self.code.kind(it)).collect()).collect();
+        let taken: Vec<Vec<Kind>> =
+            arguments.iter().map(|cells| cells.iter().map(|&it| self.code.kind(it)).collect()).collect();
         let careful = self.external(|it, words| {
             it.counted(Header::new(words[1], words[2]), &[], |it, number, _| {
                 let (mut from, mut to) = (0, given.len());
                 for (index, function) in callees.iter().enumerate() {
                     let is_it = it.code.binary(Bin::Eq, number, index as i64);
-                    it.branch(is_it, |it| {
-                        let arguments = it.load_words(words[0], from, &taken[index]);
-                        let cells = it.invoke(unit_of(*function), &arguments, &results[index]);
-                        it.store_words(words[0], to, &cells);
-                        Vec::new()
-                    }, |_| Vec::new());
+                    it.branch(
+                        is_it,
+                        |it| {
+                            let arguments = it.load_words(words[0], from, &taken[index]);
+                            let cells = it.invoke(unit_of(*function), &arguments, &results[index]);
+                            it.store_words(words[0], to, &cells);
+                            Vec::new()
+                        },
+                        |_| Vec::new(),
+                    );
                     (from, to) = (from + taken[index].len(), to + cell_kinds(&results[index]).len());
                 }
                 Vec::new()
@@ -176,15 +200,31 @@ impl Lowerer<'_> {
         });
         let (site, cost, runs) = (Site::Plain(self.span), AtomicU64::new(u32::MAX.into()), AtomicU64::new(0));
         let (fast, gathers, is_reached) = Default::default();
-        self.tables.tasks.push(Task { site, fast, careful, is_reached, gathers, words: 0, folds_blocks: false, cost, varies: true, forks: true, runs });
-        let (task, parts) = (self.code.make(Symbol::Task(self.tables.tasks.len() as u32 - 1)), self.worker_word(Worker::PARTS));
+        self.tables.tasks.push(Task {
+            site,
+            fast,
+            careful,
+            is_reached,
+            gathers,
+            words: 0,
+            folds_blocks: false,
+            cost,
+            varies: true,
+            forks: true,
+            runs,
+        });
+        let (task, parts) =
+            (self.code.make(Symbol::Task(self.tables.tasks.len() as u32 - 1)), self.worker_word(Worker::PARTS));
         let may_fork = self.code.binary(Bin::Lt, 1, parts);
         let cells = self.fork(may_fork, true, |it, forks| {
             if !forks {
                 let calls = callees.iter().zip(&arguments).zip(&results);
-                return calls.flat_map(|((&function, arguments), results)| it.invoke(unit_of(function), arguments, results)).collect();
+                return calls
+                    .flat_map(|((&function, arguments), results)| it.invoke(unit_of(function), arguments, results))
+                    .collect();
             }
-            let (frame, [count, one]) = (it.code.slot(given.len() + kinds.len()), [nodes.len() as i64, 1].map(|n| it.code.make(n)));
+            let (frame, [count, one]) =
+                (it.code.slot(given.len() + kinds.len()), [nodes.len() as i64, 1].map(|n| it.code.make(n)));
             it.store_words(frame, 0, &given);
             it.fallible(Helper::RunLoop, &[task, frame, count, one, frame]);
             it.load_words(frame, given.len(), &kinds)

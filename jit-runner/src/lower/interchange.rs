@@ -32,15 +32,28 @@ impl Lowerer<'_> {
         let (graph, region) = (self.graph, row.nest.region);
         let inner = *graph.nodes(region).iter().find(|&&node| !graph.regions(node).is_empty())?;
         let (Op::For(header), body) = (graph.op(inner), graph.regions(inner)[0]) else { return None };
-        let is_sum = header.reductions[..] == [Reduction { kind: Reduce::Sum, filtered: false }] && self.output_types(inner) == [Type::Real];
-        if header.ordered || header.rank != 1 || !is_sum || survey::has_loop(graph, body) || row.nest.totals.iter().any(|it| !it.is_dense) {
+        let is_sum = header.reductions[..] == [Reduction { kind: Reduce::Sum, filtered: false }]
+            && self.output_types(inner) == [Type::Real];
+        if header.ordered
+            || header.rank != 1
+            || !is_sum
+            || survey::has_loop(graph, body)
+            || row.nest.totals.iter().any(|it| !it.is_dense)
+        {
             return None;
         }
         let across = dependents(graph, region, graph.params(region)[row.indices.len()], |_| true);
         let down = dependents(graph, body, graph.params(body)[0], |_| true);
         let walks = |along: &rustc_hash::FxHashSet<_>, through: &rustc_hash::FxHashSet<_>| {
-            let reads = graph.nodes_within(body).filter(|&node| *graph.op(node) == Op::Index).map(|node| graph.inputs(node));
-            reads.filter(|inputs| inputs.split_last().is_some_and(|(last, rest)| along.contains(last) && rest.iter().any(|it| through.contains(it)))).count()
+            let reads =
+                graph.nodes_within(body).filter(|&node| *graph.op(node) == Op::Index).map(|node| graph.inputs(node));
+            reads
+                .filter(|inputs| {
+                    inputs
+                        .split_last()
+                        .is_some_and(|(last, rest)| along.contains(last) && rest.iter().any(|it| through.contains(it)))
+                })
+                .count()
         };
         let is_fixed = !graph.inputs(inner).iter().any(|bound| across.contains(bound));
         (is_fixed && walks(&across, &down) > 0 && walks(&down, &across) == 0).then_some(inner)
@@ -51,14 +64,21 @@ impl Lowerer<'_> {
         let (graph, indices) = (self.graph, self.indices_at(row, counter).0);
         self.bind(&graph.params(row.nest.region), indices);
         for &node in graph.nodes(row.nest.region).iter().take_while(|&&node| node != inner) {
-            let vals = self.node(&mut Turn { node, inputs: graph.inputs(node), dying: Vec::new(), captures: Vec::new(), is_tail: false });
+            let vals = self.node(&mut Turn {
+                node,
+                inputs: graph.inputs(node),
+                dying: Vec::new(),
+                captures: Vec::new(),
+                is_tail: false,
+            });
             self.bind(&graph.outputs(node), vals);
         }
     }
 
     fn total_at(&mut self, tile: Tile, lane: Value, counter: Value) -> Place {
         let (start, offset) = (self.code.mul(lane, TILE as i64), self.code.sub(counter, tile.stretch.0));
-        let (rows, offset) = (Place { width: Width::Full(Kind::Real), ..Place::word(tile.rows, 0) }, self.code.add(start, offset));
+        let (rows, offset) =
+            (Place { width: Width::Full(Kind::Real), ..Place::word(tile.rows, 0) }, self.code.add(start, offset));
         self.code.cell(rows, offset, 8)
     }
 
@@ -78,7 +98,14 @@ impl Lowerer<'_> {
     }
 
     /// Adds to a lane the terms `first + step * n` for each `n` in `rounds`, `jam` rounds at a time.
-    fn add_terms(&mut self, (row, inner, dims): (&Row, NodeId, &[Value]), tile: Tile, lane: Value, (first, step, jam): (Value, i64, i64), rounds: Value) {
+    fn add_terms(
+        &mut self,
+        (row, inner, dims): (&Row, NodeId, &[Value]),
+        tile: Tile,
+        lane: Value,
+        (first, step, jam): (Value, i64, i64),
+        rounds: Value,
+    ) {
         let zero = self.code.make(0);
         self.counted(Header::new(zero, rounds), &[], |it, round, _| {
             it.code.narrow(round, Range::new(0, BLOCK as i64));

@@ -98,8 +98,18 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Builds `unit`. `body` gets its parameters, and gives the results that follow the flag of success.
-    fn unit(&mut self, unit: UnitId, params: &[Kind], is_external: bool, body: impl FnOnce(&mut Lowerer, &[Value]) -> Vec<Value>) {
-        let mut inner = Lowerer { code: Builder::new(params), span: self.span, ..Lowerer::new(self.tables, self.source, self.is_reached) };
+    fn unit(
+        &mut self,
+        unit: UnitId,
+        params: &[Kind],
+        is_external: bool,
+        body: impl FnOnce(&mut Lowerer, &[Value]) -> Vec<Value>,
+    ) {
+        let mut inner = Lowerer {
+            code: Builder::new(params),
+            span: self.span,
+            ..Lowerer::new(self.tables, self.source, self.is_reached)
+        };
         inner.code.is_bold = true;
         let params = inner.code.params.clone();
         let results = [vec![inner.code.make(true)], body(&mut inner, &params)].concat();

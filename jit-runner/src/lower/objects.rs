@@ -60,7 +60,11 @@ impl Lowerer<'_> {
                 let content = self.take(turn, turn.inputs[0]);
                 let (fails, head) = (self.is_error(&content), self.code.make(0));
                 let held = [content.clone()];
-                return self.unless_error(fails, std::slice::from_ref(ty), &held, |it| vec![Val::Object(it.boxed(head, inner, content))]).remove(0);
+                return self
+                    .unless_error(fails, std::slice::from_ref(ty), &held, |it| {
+                        vec![Val::Object(it.boxed(head, inner, content))]
+                    })
+                    .remove(0);
             }
             (Op::Unwrap(Type::Union(_)), Some((union, _))) => return union,
             (Op::Unwrap(_), Some((object, _))) => {
@@ -83,7 +87,8 @@ impl Lowerer<'_> {
     fn deferred(&mut self, turn: &mut Turn, op: &Op, ty: &Type) -> Value {
         let region = self.graph.regions(turn.node)[0];
         let is_constant = |port: &Port| matches!(self.graph.op(self.graph.source(*port).0), Op::Const(_));
-        let (constants, captures): (Vec<Port>, Vec<Port>) = self.graph.captures(region).into_iter().partition(is_constant);
+        let (constants, captures): (Vec<Port>, Vec<Port>) =
+            self.graph.captures(region).into_iter().partition(is_constant);
         turn.captures.clear();
         let ports = [&captures[..], &turn.inputs].concat();
         let (types, vals) = (self.graph.types(&ports), ports.iter().map(|&port| self.take(turn, port)).collect());
@@ -133,7 +138,13 @@ impl Lowerer<'_> {
     pub fn bind_constants(&mut self, ports: &[Port]) {
         for &port in ports {
             let node = self.graph.source(port).0;
-            let vals = self.node(&mut Turn { node, inputs: Default::default(), dying: Vec::new(), captures: Vec::new(), is_tail: false });
+            let vals = self.node(&mut Turn {
+                node,
+                inputs: Default::default(),
+                dying: Vec::new(),
+                captures: Vec::new(),
+                is_tail: false,
+            });
             self.bind(&[port], vals);
         }
     }
@@ -150,7 +161,11 @@ impl Lowerer<'_> {
         self.store_words(words[1], 0, &[answer]);
         let yields = self.code.binary(Bin::Eq, answer, Step::Yield as i64);
         self.fork(yields, false, |it, yields| {
-            if yields { it.store_vals(words[2], 0, &results[2..3]) } else { it.release(&results[2]) }
+            if yields {
+                it.store_vals(words[2], 0, &results[2..3])
+            } else {
+                it.release(&results[2])
+            }
             Vec::new()
         });
     }
@@ -161,7 +176,8 @@ impl Lowerer<'_> {
         self.fallible(Helper::Force, &[object]);
         let words = self.load_words(object, at::HEAD, &[Kind::Int; 2]);
         let word = self.code.binary(Bin::Ne, words[0], 0);
-        let (element, rest) = (self.content(word, object, at::ELEMENT, &types[1]), self.code.select(word, words[1], object));
+        let (element, rest) =
+            (self.content(word, object, at::ELEMENT, &types[1]), self.code.select(word, words[1], object));
         let results = vec![Val::Scalar(Scalar { word, error, cell: None }), element, Val::Object(rest)];
         results.iter().for_each(|result| self.retain(result));
         results

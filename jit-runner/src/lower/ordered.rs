@@ -48,9 +48,11 @@ impl<'a> Lowerer<'a> {
             for bound in [first, last].into_iter().filter(|_| self.fast).collect::<Vec<_>>() {
                 self.guard_size(bound.word, INDEX_BITS - 1);
             }
-            let (is_empty, span) = (self.code.binary(Bin::Lt, last.word, first.word), self.code.sub(last.word, first.word));
+            let (is_empty, span) =
+                (self.code.binary(Bin::Lt, last.word, first.word), self.code.sub(last.word, first.word));
             let extent = self.code.add(span, 1);
-            let extent = if self.fast { self.code.binary(Bin::Max, extent, 0) } else { self.code.select(is_empty, 0, extent) };
+            let extent =
+                if self.fast { self.code.binary(Bin::Max, extent, 0) } else { self.code.select(is_empty, 0, extent) };
             dims.extend([first.word, extent]);
             errors.extend([first.error, last.error]);
         }
@@ -69,7 +71,8 @@ impl<'a> Lowerer<'a> {
     fn pack(&mut self, chain: &Chain, carried: &Carried) -> Vec<Value> {
         match self.fast {
             true => {
-                let plain: Vec<Val> = carried.state.iter().filter(|val| !matches!(val, Val::Object(_))).cloned().collect();
+                let plain: Vec<Val> =
+                    carried.state.iter().filter(|val| !matches!(val, Val::Object(_))).cloned().collect();
                 [self.write_all(&plain, Spelling::Words), picked(&carried.words, &chain.changing())].concat()
             }
             false => [self.write_all(&carried.state, Spelling::Parts), carried.words.clone()].concat(),
@@ -82,8 +85,13 @@ impl<'a> Lowerer<'a> {
             let state = self.read_all(&chain.types, Spelling::Parts, &mut list);
             return Carried { state, words: list[..like.words.len()].to_vec() };
         }
-        let one = |(ty, val): (&Type, &Val)| if is_plain(ty) { self.read(ty, Spelling::Words, &mut list) } else { val.clone() };
-        Carried { state: chain.types.iter().zip(&like.state).map(one).collect(), words: with_words(&like.words, &chain.changing(), list) }
+        let one = |(ty, val): (&Type, &Val)| {
+            if is_plain(ty) { self.read(ty, Spelling::Words, &mut list) } else { val.clone() }
+        };
+        Carried {
+            state: chain.types.iter().zip(&like.state).map(one).collect(),
+            words: with_words(&like.words, &chain.changing(), list),
+        }
     }
 
     /// As `pack`, for a loop that hands its state back to careful code: no real in it may be in doubt.
@@ -113,10 +121,15 @@ impl<'a> Lowerer<'a> {
             for (number, &region) in regions.iter().enumerate() {
                 let end = survey::follow(graph, region, graph.params(region)[rank + position], &mut own)?;
                 // The test of a tested loop gives its condition first.
-                position = survey::only_position(&graph.results(region), end, &own)??.checked_sub(regions.len() - 1 - number)?;
+                position = survey::only_position(&graph.results(region), end, &own)??
+                    .checked_sub(regions.len() - 1 - number)?;
             }
             versions.extend(own);
-            Some(()).filter(|()| position == slot && matches!(types[slot], Type::Array(..)) && types[slot].element().is_some_and(is_plain))
+            Some(()).filter(|()| {
+                position == slot
+                    && matches!(types[slot], Type::Array(..))
+                    && types[slot].element().is_some_and(is_plain)
+            })
         };
         let arrays: Vec<usize> = (0..types.len()).filter(|&slot| !is_plain(&types[slot])).collect();
         let mut nodes = regions.iter().flat_map(|&region| graph.nodes_within(region));
@@ -235,7 +248,8 @@ impl<'a> Lowerer<'a> {
         let mut types = self.output_types(turn.node);
         types.truncate(types.len() - reductions.len());
         // What leaves the loop is packed as what goes round, with what the test passes on in the place of the state.
-        let leaving = Chain { types, totals: chain.totals.clone(), dims: Vec::new(), regions: chain.regions, speculates: false };
+        let leaving =
+            Chain { types, totals: chain.totals.clone(), dims: Vec::new(), regions: chain.regions, speculates: false };
         let body = |it: &mut Self, passed: Carried| {
             let results = it.enter(chain.regions[1], passed.state, 0);
             it.take_terms(&chain, results, passed.words, zero)
@@ -266,7 +280,8 @@ impl<'a> Lowerer<'a> {
             }
             let (condition, passed) = ask(it, now);
             let word = if it.fast { it.certain(condition) } else { condition.word };
-            let (is_good, error) = (it.code.not(condition.error), if it.fast { it.code.make(false) } else { condition.error });
+            let (is_good, error) =
+                (it.code.not(condition.error), if it.fast { it.code.make(false) } else { condition.error });
             (it.code.and(is_good, word), [it.pack(&leaving, &passed), vec![error]].concat(), passed)
         };
         let initial = self.pack(&chain, &carried);

@@ -25,7 +25,8 @@ impl Lowerer<'_> {
         let nest = Nest { span: self.span, region, totals, dims, piece: None };
         self.unless_error(fails, &self.output_types(turn.node), &[], |it| {
             let words = if it.fast {
-                let (words, zero, end) = (it.begin_totals(&nest.totals, &nest.dims), it.code.make(0), it.iterations(&nest.dims, 0));
+                let (words, zero, end) =
+                    (it.begin_totals(&nest.totals, &nest.dims), it.code.make(0), it.iterations(&nest.dims, 0));
                 it.sweep(&nest, &[], zero, (zero, end), words)
             } else {
                 it.run_task(turn, header, &nest)
@@ -37,13 +38,17 @@ impl Lowerer<'_> {
 
     fn run_task(&mut self, turn: &Turn, header: &ForLoop, nest: &Nest) -> Vec<Value> {
         let graph = self.graph;
-        let dense: Vec<usize> = nest.totals.iter().filter(|total| total.is_dense).map(|total| total.first + 1).collect();
-        let arrays: Vec<Value> = nest.totals.iter().filter(|it| it.is_dense).map(|it| self.dense_array(it, &nest.dims)).collect();
+        let dense: Vec<usize> =
+            nest.totals.iter().filter(|total| total.is_dense).map(|total| total.first + 1).collect();
+        let arrays: Vec<Value> =
+            nest.totals.iter().filter(|it| it.is_dense).map(|it| self.dense_array(it, &nest.dims)).collect();
         let is_constant = |port: &Port| matches!(graph.op(graph.source(*port).0), Op::Const(_));
-        let (constants, captures): (Vec<Port>, Vec<Port>) = graph.captures(nest.region).into_iter().partition(is_constant);
+        let (constants, captures): (Vec<Port>, Vec<Port>) =
+            graph.captures(nest.region).into_iter().partition(is_constant);
         let vals: Vec<Val> = captures.iter().map(|&port| self.val(port)).collect();
         let frame = [self.write_all(&vals, Spelling::Cells), nest.dims.clone(), arrays.clone()].concat();
-        let known: Vec<(Kind, Range)> = frame.iter().map(|&word| (self.code.kind(word), self.code.range(word))).collect();
+        let known: Vec<(Kind, Range)> =
+            frame.iter().map(|&word| (self.code.kind(word), self.code.range(word))).collect();
         let (kinds, is_heavy) = (all_kinds(&nest.totals), header.rank > 1 || survey::has_loop(graph, nest.region));
         let obstacle = survey::obstacle(graph, turn.node, &header.reductions, &FxHashSet::default());
         let speculates = obstacle.is_none() && self.source.facts.is_some();
@@ -58,15 +63,22 @@ impl Lowerer<'_> {
                 let (dims, arrays) = rest.split_at(nest.dims.len());
                 if fast {
                     dims.iter().for_each(|&word| it.guard_size(word, INDEX_BITS));
-                    let are_natural: Vec<Value> = dims.iter().skip(1).step_by(2).map(|&extent| it.code.binary(Bin::Le, 0, extent)).collect();
+                    let are_natural: Vec<Value> =
+                        dims.iter().skip(1).step_by(2).map(|&extent| it.code.binary(Bin::Le, 0, extent)).collect();
                     are_natural.into_iter().for_each(|is_natural| it.code.guard(is_natural));
-                    words[1..3].iter().for_each(|&bound| it.code.narrow(bound, Range::new(0, it.code.range(dims[1]).high)));
+                    words[1..3]
+                        .iter()
+                        .for_each(|&bound| it.code.narrow(bound, Range::new(0, it.code.range(dims[1]).high)));
                 }
                 let piece = Some((words[1], fast && !is_heavy));
                 let nest = Nest { dims: dims.to_vec(), piece, totals: nest.totals.clone(), ..*nest };
                 let (own, zero) = (it.load_words(words[3], 0, &kinds), it.code.make(0));
-                let own = it.sweep(&nest, &[], zero, (words[1], words[2]), super::totals::with_words(&own, &dense, arrays));
-                nest.totals.iter().filter(|total| fast && total.is_grouped()).for_each(|total| it.guard_number(own[total.first + 1]));
+                let own =
+                    it.sweep(&nest, &[], zero, (words[1], words[2]), super::totals::with_words(&own, &dense, arrays));
+                nest.totals
+                    .iter()
+                    .filter(|total| fast && total.is_grouped())
+                    .for_each(|total| it.guard_number(own[total.first + 1]));
                 it.store_words(words[3], 0, &own);
             })
         };
@@ -76,9 +88,22 @@ impl Lowerer<'_> {
         }
         let (fast, careful) = (speculates.then(|| version(self, true)), version(self, false));
         let cost = |node| match graph.op(node) {
-            Op::For(_) | Op::While(_) | Op::Call { .. } | Op::Apply | Op::Next | Op::Concat | Op::Replace | Op::Append => UNKNOWN_COST,
+            Op::For(_)
+            | Op::While(_)
+            | Op::Call { .. }
+            | Op::Apply
+            | Op::Next
+            | Op::Concat
+            | Op::Replace
+            | Op::Append => UNKNOWN_COST,
             Op::Unary(Unary::Math(_)) => 160,
-            _ => if speculates { 1 } else { 16 },
+            _ => {
+                if speculates {
+                    1
+                } else {
+                    16
+                }
+            }
         };
         let cost: u64 = graph.nodes_within(nest.region).map(cost).sum();
         let task = Task {
@@ -95,8 +120,10 @@ impl Lowerer<'_> {
             runs: AtomicU64::new(0),
         };
         self.tables.tasks.push(task);
-        let (task, out) = (self.code.make(Symbol::Task(self.tables.tasks.len() as u32 - 1)), self.code.slot(kinds.len()));
-        let arguments = [task, self.frame_of(&frame), self.iterations(&nest.dims, 0), self.term_count(&nest.dims[2..]), out];
+        let (task, out) =
+            (self.code.make(Symbol::Task(self.tables.tasks.len() as u32 - 1)), self.code.slot(kinds.len()));
+        let arguments =
+            [task, self.frame_of(&frame), self.iterations(&nest.dims, 0), self.term_count(&nest.dims[2..]), out];
         self.fallible(Helper::RunLoop, &arguments);
         super::totals::with_words(&self.load_words(out, 0, &kinds), &dense, &arrays)
     }

@@ -142,9 +142,13 @@ impl Lowerer<'_> {
             Op::Assert(message) => self.assert(turn, message),
             Op::Timed => self.timed(turn),
             Op::Probe(probe) => {
-                let (ty, vals) = turn.inputs.first().map_or((Type::Nil, Vec::new()), |&it| (graph.ty(it).clone(), vec![self.val(it)]));
+                let (ty, vals) = turn
+                    .inputs
+                    .first()
+                    .map_or((Type::Nil, Vec::new()), |&it| (graph.ty(it).clone(), vec![self.val(it)]));
                 let cells = self.write_all(&vals, Spelling::Cells);
-                let arguments = [self.code.worker(), self.site(Site::Probe(self.span, *probe, ty)), self.frame_of(&cells)];
+                let arguments =
+                    [self.code.worker(), self.site(Site::Probe(self.span, *probe, ty)), self.frame_of(&cells)];
                 self.effect(Helper::Probe, &arguments);
                 Vec::new()
             }
@@ -252,7 +256,11 @@ impl Lowerer<'_> {
         let Scalar { word, error, .. } = self.val(turn.inputs[0]).scalar();
         let is_false = self.code.not(word);
         let fails = self.code.or(error, is_false);
-        if self.fast { self.guard_not(fails) } else { self.stop_if(fails, Site::Assert(self.span, message.to_owned())) }
+        if self.fast {
+            self.guard_not(fails)
+        } else {
+            self.stop_if(fails, Site::Assert(self.span, message.to_owned()))
+        }
         Vec::new()
     }
 

@@ -47,19 +47,31 @@ impl Lowerer<'_> {
                 code.binary(Bin::Max, x, opposite)
             }
             Unary::Not => code.not(x),
-            Unary::ToReal => code.unary(if code.range(x).is_within(Range::fitting(51)) { Un::SmallToReal } else { Un::ToReal }, x),
+            Unary::ToReal => {
+                code.unary(if code.range(x).is_within(Range::fitting(51)) { Un::SmallToReal } else { Un::ToReal }, x)
+            }
             Unary::ToInt if code.kind(x) == Kind::Flag => code.unary(Un::Widen, x),
             Unary::ToInt => x,
             Unary::ToBool => code.binary(Bin::Ne, x, 0),
             Unary::ToChar => {
-                let (is_code, past) = (code.binary(Bin::Below, x, i64::from(u32::from(char::MAX)) + 1), code.sub(x, 0xD800));
+                let (is_code, past) =
+                    (code.binary(Bin::Below, x, i64::from(u32::from(char::MAX)) + 1), code.sub(x, 0xD800));
                 let (is_beyond, is_surrogate) = (code.not(is_code), code.binary(Bin::Below, past, 0x800));
                 error = code.any_of([error, is_beyond, is_surrogate]);
                 x
             }
             Unary::Floor | Unary::Ceil | Unary::Trunc | Unary::Round => {
                 let x = if op == Unary::Round { code.add(x, 0.5) } else { x };
-                let whole = code.unary(if op == Unary::Ceil { Un::Ceil } else if op == Unary::Trunc { Un::Trunc } else { Un::Floor }, x);
+                let whole = code.unary(
+                    if op == Unary::Ceil {
+                        Un::Ceil
+                    } else if op == Unary::Trunc {
+                        Un::Trunc
+                    } else {
+                        Un::Floor
+                    },
+                    x,
+                );
                 let size = code.unary(Un::Abs, whole);
                 let fits = code.binary(Bin::Lt, size, -(i64::MIN as f64));
                 let is_large = code.not(fits);
@@ -171,7 +183,10 @@ impl Lowerer<'_> {
             }
         } else if bits(self, small) <= SMALL_FACTOR_BITS {
             self.guard_size(large, 61 - bits(self, small) as u8);
-        } else if [a, b].iter().all(|&word| self.code.is_affine(word)) && bits(self, small) > 31 && self.code.constant(small).is_none() {
+        } else if [a, b].iter().all(|&word| self.code.is_affine(word))
+            && bits(self, small) > 31
+            && self.code.constant(small).is_none()
+        {
             [a, b].into_iter().for_each(|word| self.guard_size(word, 31));
         }
     }

@@ -6,15 +6,16 @@ use rustc_hash::FxHashSet;
 use super::tables::is_plain;
 
 fn mentions(program: &Program, ty: &Type, test: fn(&Type) -> bool, seen: &mut Vec<u32>) -> bool {
-    test(ty) || match ty {
-        Type::Array(_, element) | Type::Stream(element) => mentions(program, element, test, seen),
-        Type::Record(parts) | Type::Union(parts) => parts.iter().any(|part| mentions(program, part, test, seen)),
-        Type::Recursive(id) if !seen.contains(id) => {
-            seen.push(*id);
-            mentions(program, program.recursive_type(*id), test, seen)
+    test(ty)
+        || match ty {
+            Type::Array(_, element) | Type::Stream(element) => mentions(program, element, test, seen),
+            Type::Record(parts) | Type::Union(parts) => parts.iter().any(|part| mentions(program, part, test, seen)),
+            Type::Recursive(id) if !seen.contains(id) => {
+                seen.push(*id);
+                mentions(program, program.recursive_type(*id), test, seen)
+            }
+            _ => false,
         }
-        _ => false,
-    }
 }
 
 fn holds_code(program: &Program, ty: &Type) -> bool {
@@ -33,22 +34,35 @@ pub fn lent_params(program: &Program) -> Vec<Vec<bool>> {
         let graph = &function.graph;
         let only_read = |(position, &param): (usize, &Port)| {
             let reads = |user: NodeId| match graph.op(user) {
-                Op::Index | Op::Lower(_) | Op::Extent(_) | Op::IsError | Op::IsTag(_) | Op::Payload(_) | Op::Unwrap(_) => true,
+                Op::Index
+                | Op::Lower(_)
+                | Op::Extent(_)
+                | Op::IsError
+                | Op::IsTag(_)
+                | Op::Payload(_)
+                | Op::Unwrap(_) => true,
                 Op::Call { function, .. } => *function == id && graph.input(user, position) == Some(param),
                 _ => false,
             };
-            !function.memoize && !is_plain(graph.ty(param)) && !holds_code(program, graph.ty(param)) && graph.users(param).all(reads)
+            !function.memoize
+                && !is_plain(graph.ty(param))
+                && !holds_code(program, graph.ty(param))
+                && graph.users(param).all(reads)
         };
         lent.push(graph.params(Graph::BODY).iter().enumerate().map(only_read).collect());
     }
     // After a tail call nobody is left to release what was lent, unless it was lent to the caller in turn.
     for (id, function) in functions() {
         let graph = &function.graph;
-        let lambdas = graph.all_nodes().filter(|&node| *graph.op(node) == Op::Lambda).map(|node| graph.regions(node)[0]);
-        for (region, call) in lambdas.chain([Graph::BODY]).flat_map(|it| graph.tail_calls(it).into_iter().map(move |call| (it, call))) {
+        let lambdas =
+            graph.all_nodes().filter(|&node| *graph.op(node) == Op::Lambda).map(|node| graph.regions(node)[0]);
+        for (region, call) in
+            lambdas.chain([Graph::BODY]).flat_map(|it| graph.tail_calls(it).into_iter().map(move |call| (it, call)))
+        {
             let Op::Call { function: callee, .. } = graph.op(call) else { continue };
             for (position, argument) in graph.inputs(call).into_iter().enumerate() {
-                lent[callee.index()][position] &= *callee == id && region == Graph::BODY && graph.params(region)[position] == argument;
+                lent[callee.index()][position] &=
+                    *callee == id && region == Graph::BODY && graph.params(region)[position] == argument;
             }
         }
     }
@@ -60,7 +74,12 @@ pub fn has_loop(graph: &Graph, region: RegionId) -> bool {
 }
 
 /// Why a loop with these regions and reductions has no speculative version. `in_place` are the arrays that it may change.
-pub fn obstacle(graph: &Graph, node: NodeId, reductions: &[Reduction], in_place: &FxHashSet<Port>) -> Option<&'static str> {
+pub fn obstacle(
+    graph: &Graph,
+    node: NodeId,
+    reductions: &[Reduction],
+    in_place: &FxHashSet<Port>,
+) -> Option<&'static str> {
     let outputs = graph.outputs(node);
     for (reduction, &output) in reductions.iter().rev().zip(outputs.iter().rev()) {
         let ty = graph.ty(output);
@@ -138,7 +157,8 @@ pub fn dependents(graph: &Graph, region: RegionId, port: Port, passes: fn(&Op) -
 
 /// Whether an innermost loop tests or divides its index, so that it gains from running in segments.
 pub fn has_boundaries(graph: &Graph, region: RegionId, index: Port) -> bool {
-    let shifted = dependents(graph, region, index, |op| matches!(op, Op::Binary(Binary::Add | Binary::Sub) | Op::Guard));
+    let shifted =
+        dependents(graph, region, index, |op| matches!(op, Op::Binary(Binary::Add | Binary::Sub) | Op::Guard));
     let bounds = |node: NodeId| match graph.op(node) {
         Op::Binary(op) if op.is_comparison() || matches!(op, Binary::Min | Binary::Max | Binary::Div | Binary::Rem) => {
             graph.inputs(node).iter().any(|port| shifted.contains(port))

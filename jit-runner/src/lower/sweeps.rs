@@ -43,7 +43,14 @@ pub type Stretch = (Value, Value);
 
 impl Lowerer<'_> {
     /// Runs `stretch` of the dimension after `indices`, and gives the words of the totals.
-    pub fn sweep(&mut self, nest: &Nest, indices: &[Val], number: Value, stretch: Stretch, words: Vec<Value>) -> Vec<Value> {
+    pub fn sweep(
+        &mut self,
+        nest: &Nest,
+        indices: &[Val],
+        number: Value,
+        stretch: Stretch,
+        words: Vec<Value>,
+    ) -> Vec<Value> {
         let row = Row { nest, indices, number };
         if !self.fast {
             return self.careful_row(&row, stretch, words);
@@ -75,8 +82,10 @@ impl Lowerer<'_> {
                 }
             }
         } else {
-            let places: Vec<usize> = nest.totals.iter().filter(|total| total.is_grouped()).map(|total| total.first + 1).collect();
-            let fresh: Vec<Value> = nest.totals.iter().filter(|total| total.is_grouped()).map(|total| self.identity(total)).collect();
+            let places: Vec<usize> =
+                nest.totals.iter().filter(|total| total.is_grouped()).map(|total| total.first + 1).collect();
+            let fresh: Vec<Value> =
+                nest.totals.iter().filter(|total| total.is_grouped()).map(|total| self.identity(total)).collect();
             let stretch = (self.code.make(0), nest.dims[2 * indices.len() + 1]);
             let inner = self.sweep(nest, &indices, number, stretch, with_words(words, &places, &fresh));
             (numbers, *words) = (picked(&inner, &places), with_words(&inner, &places, &picked(words, &places)));
@@ -98,7 +107,8 @@ impl Lowerer<'_> {
     }
 
     fn careful_row(&mut self, row: &Row, (from, end): Stretch, words: Vec<Value>) -> Vec<Value> {
-        let grouped: Vec<&Total> = row.nest.totals.iter().filter(|total| total.is_grouped() && row.leaves_terms().is_none()).collect();
+        let grouped: Vec<&Total> =
+            row.nest.totals.iter().filter(|total| total.is_grouped() && row.leaves_terms().is_none()).collect();
         let folds: Vec<Value> = grouped.iter().map(|_| self.code.slot(Helper::FOLD_WORDS)).collect();
         for (total, &fold) in grouped.iter().zip(&folds) {
             let is_sum = self.code.make(i64::from(total.kind == Reduce::Sum));
@@ -136,7 +146,12 @@ impl Lowerer<'_> {
     }
 
     /// Repeats `step`, which gives the state and how far it has come, until that is the end.
-    fn until(&mut self, (from, end): Stretch, state: &[Value], step: impl FnOnce(&mut Self, Value, &[Value]) -> Vec<Value>) -> Vec<Value> {
+    fn until(
+        &mut self,
+        (from, end): Stretch,
+        state: &[Value],
+        step: impl FnOnce(&mut Self, Value, &[Value]) -> Vec<Value>,
+    ) -> Vec<Value> {
         let test = |it: &mut Self, list: &[Value]| {
             let (start, state) = (list[state.len()], list[..state.len()].to_vec());
             it.code.narrow(start, it.code.range(from).union(it.code.range(end)));
@@ -146,13 +161,22 @@ impl Lowerer<'_> {
     }
 
     /// `before` runs at the start of each iteration, with its counter.
-    pub fn fast_row(&mut self, row: &Row, stretch: Stretch, words: Vec<Value>, before: &dyn Fn(&mut Self, Value)) -> Vec<Value> {
+    pub fn fast_row(
+        &mut self,
+        row: &Row,
+        stretch: Stretch,
+        words: Vec<Value>,
+        before: &dyn Fn(&mut Self, Value),
+    ) -> Vec<Value> {
         let (nest, graph) = (row.nest, self.graph);
         let is_flat = row.is_innermost() && !survey::has_loop(graph, nest.region);
         let all_fold = is_flat && nest.totals.iter().all(|total| total.is_dense || total.can_fold());
-        let is_folded = |total: &&Total| if total.is_grouped() { row.leaves_terms().is_none() } else { all_fold && !total.is_dense };
+        let is_folded = |total: &&Total| {
+            if total.is_grouped() { row.leaves_terms().is_none() } else { all_fold && !total.is_dense }
+        };
         let folded: Vec<&Total> = nest.totals.iter().filter(is_folded).collect();
-        let carried: Vec<usize> = nest.totals.iter().filter(|it| !it.is_grouped() && !is_folded(it)).flat_map(Total::changing).collect();
+        let carried: Vec<usize> =
+            nest.totals.iter().filter(|it| !it.is_grouped() && !is_folded(it)).flat_map(Total::changing).collect();
         let changing: Vec<usize> = nest.totals.iter().flat_map(Total::changing).collect();
         let folds: Vec<Fold> = folded.iter().map(|total| self.fold_of(total)).collect();
         let segmented = row.is_innermost()
@@ -171,7 +195,9 @@ impl Lowerer<'_> {
             let (results, treatment) = it.code.add_folding_loop(draft, &folds);
             match treatment {
                 Treatment::Vectorised => it.remark(nest.span, "vectorised"),
-                Treatment::Scalar(reason) if row.is_innermost() => it.remark(nest.span, format!("not vectorised: {reason}")),
+                Treatment::Scalar(reason) if row.is_innermost() => {
+                    it.remark(nest.span, format!("not vectorised: {reason}"))
+                }
                 Treatment::Scalar(_) => {}
             }
             words = with_words(&words, &carried, &results);
@@ -186,8 +212,13 @@ impl Lowerer<'_> {
             run(it, (from, end), state)[..state.len()].to_vec()
         };
         let state = picked(&words, &changing);
-        let is_short = (nest.piece.is_some() && row.indices.is_empty()) || self.code.range(stretch.1).high <= BLOCK as i64;
-        let state = if folded.is_empty() || is_short { block(self, stretch, &state) } else { self.in_stretches(stretch, BLOCK, &state, block) };
+        let is_short =
+            (nest.piece.is_some() && row.indices.is_empty()) || self.code.range(stretch.1).high <= BLOCK as i64;
+        let state = if folded.is_empty() || is_short {
+            block(self, stretch, &state)
+        } else {
+            self.in_stretches(stretch, BLOCK, &state, block)
+        };
         with_words(&words, &changing, &state)
     }
 }

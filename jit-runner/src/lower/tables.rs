@@ -108,7 +108,9 @@ impl Tables {
     /// A union is an object already, so a recursive one needs no box around it.
     pub fn unwrapped<'t>(&'t self, ty: &'t Type) -> &'t Type {
         match ty {
-            Type::Recursive(id) if matches!(self.program.recursive_type(*id), Type::Union(_)) => self.program.recursive_type(*id),
+            Type::Recursive(id) if matches!(self.program.recursive_type(*id), Type::Union(_)) => {
+                self.program.recursive_type(*id)
+            }
             _ => ty,
         }
     }

@@ -108,7 +108,8 @@ impl Lowerer<'_> {
     }
 
     pub fn gather(&self, total: &Total) -> Gather {
-        let layout = |shape| self.tables.layout_for(shape, if total.kind == Reduce::Last { &total.ty } else { total.element() });
+        let layout =
+            |shape| self.tables.layout_for(shape, if total.kind == Reduce::Last { &total.ty } else { total.element() });
         match total.kind {
             _ if total.is_dense => Gather::Nothing,
             Reduce::Sum | Reduce::Product if total.is_grouped() => {
@@ -147,7 +148,8 @@ impl Lowerer<'_> {
         let product = extents.reduce(|a, b| {
             let (product, overflows) = (self.code.mul(a, b), self.code.binary(Bin::MulOverflows, a, b));
             let signs = [a, b].map(|it| self.code.binary(Bin::Lt, it, 0));
-            let (is_huge, is_some) = (self.code.any_of([overflows, signs[0], signs[1]]), [a, b].map(|it| self.code.binary(Bin::Ne, it, 0)));
+            let (is_huge, is_some) =
+                (self.code.any_of([overflows, signs[0], signs[1]]), [a, b].map(|it| self.code.binary(Bin::Ne, it, 0)));
             let both = self.code.and(is_some[0], is_some[1]);
             let is_huge = self.code.and(is_huge, both);
             self.code.select(is_huge, -1, product)
@@ -225,7 +227,8 @@ impl Lowerer<'_> {
         *own = match (op, &total.ty) {
             (Bin::Min | Bin::Max, Type::Real) => self.real_extreme(op, old, term),
             (Bin::Add | Bin::Mul, Type::Int) => {
-                let overflows = self.code.binary(if op == Bin::Add { Bin::AddOverflows } else { Bin::MulOverflows }, old, term);
+                let overflows =
+                    self.code.binary(if op == Bin::Add { Bin::AddOverflows } else { Bin::MulOverflows }, old, term);
                 if self.fast {
                     self.guard_not(overflows);
                     new
@@ -310,7 +313,8 @@ impl Lowerer<'_> {
             (Reduce::List | Reduce::Grid, _) => Val::Object(self.helper(Helper::SealList, &words[1..3])),
             (Reduce::Catenate, _) => Val::Object(words[1]),
             (Reduce::Sum | Reduce::Product, Type::Int) => {
-                let (is_least, mut is_large) = (self.code.binary(Bin::Eq, words[1], INT_ERROR), self.code.binary(Bin::Ne, words[2], 0));
+                let (is_least, mut is_large) =
+                    (self.code.binary(Bin::Eq, words[1], INT_ERROR), self.code.binary(Bin::Ne, words[2], 0));
                 if total.kind == Reduce::Product {
                     let is_some = self.code.binary(Bin::Ne, words[1], 0);
                     is_large = self.code.and(is_large, is_some);

@@ -59,7 +59,9 @@ pub enum Spelling {
 
 pub fn cell_kinds(types: &[Type]) -> Vec<Kind> {
     let mut kinds = Vec::new();
-    types.iter().for_each(|ty| each_cell(ty, &mut |ty| kinds.push(if *ty == Type::Real { Kind::Real } else { Kind::Int })));
+    types
+        .iter()
+        .for_each(|ty| each_cell(ty, &mut |ty| kinds.push(if *ty == Type::Real { Kind::Real } else { Kind::Int })));
     kinds
 }
 
@@ -158,7 +160,10 @@ impl Lowerer<'_> {
                 out.extend([self.in_band(*scalar), self.code.make(false)]);
             }
             (Val::Scalar(scalar), Spelling::Parts) => {
-                out.extend([scalar.word, self.code.truth(scalar.error).map_or(scalar.error, |known| self.code.make(known))]);
+                out.extend([
+                    scalar.word,
+                    self.code.truth(scalar.error).map_or(scalar.error, |known| self.code.make(known)),
+                ]);
             }
             (Val::Scalar(scalar), Spelling::Words) => out.push(self.certain(*scalar)),
             (Val::Record(error, fields), _) => {
@@ -255,7 +260,9 @@ impl Lowerer<'_> {
         match val {
             _ if self.fast || self.code.truth(fails) == Some(false) => val,
             Val::Nil => val,
-            Val::Scalar(scalar) => Val::Scalar(Scalar { error: self.code.or(scalar.error, fails), cell: None, ..scalar }),
+            Val::Scalar(scalar) => {
+                Val::Scalar(Scalar { error: self.code.or(scalar.error, fails), cell: None, ..scalar })
+            }
             Val::Object(object) => {
                 let results = crate::code::Emit::rarely(self, fails, &[object], |it| {
                     it.release(&val);
@@ -263,9 +270,10 @@ impl Lowerer<'_> {
                 });
                 Val::Object(results[0])
             }
-            Val::Record(error, fields) => {
-                Val::Record(self.code.or(error, fails), fields.iter().map(|field| self.unless(fails, field.clone())).collect())
-            }
+            Val::Record(error, fields) => Val::Record(
+                self.code.or(error, fails),
+                fields.iter().map(|field| self.unless(fails, field.clone())).collect(),
+            ),
         }
     }
 

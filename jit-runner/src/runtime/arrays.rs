@@ -42,7 +42,13 @@ impl Object {
 }
 
 impl Worker {
-    fn within_limit(&self, site: &Site, layout: &Layout, count: u128, make: impl FnOnce(usize) -> Option<Object>) -> Object {
+    fn within_limit(
+        &self,
+        site: &Site,
+        layout: &Layout,
+        count: u128,
+        make: impl FnOnce(usize) -> Option<Object>,
+    ) -> Object {
         let limit = self.run().settings.max_memory;
         let fits = count.saturating_mul(layout.size as u128) <= limit.into();
         fits.then(|| make(count as usize)).flatten().unwrap_or_else(|| {
@@ -121,7 +127,13 @@ pub(super) extern "C" fn append(worker: &Worker, site: &Site, array: Object) -> 
 }
 
 /// `layout` is that of the result, whose rank is 1.
-pub(super) extern "C" fn concat(worker: &Worker, site: &Site, layout: &Layout, first: Object, second: Object) -> Object {
+pub(super) extern "C" fn concat(
+    worker: &Worker,
+    site: &Site,
+    layout: &Layout,
+    first: Object,
+    second: Object,
+) -> Object {
     if first.is_error() || second.is_error() {
         [first, second].into_iter().for_each(Object::release);
         return Object::error();

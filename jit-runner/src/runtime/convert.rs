@@ -165,7 +165,8 @@ pub fn to_cells(tables: &Tables, ty: &Type, value: &Value, cells: &mut Vec<Word>
 
 fn array_from(tables: &Tables, ty: &Type, source: &Array) -> Result<Object, Stop> {
     let (layout, count) = (tables.layout_for(Shape::Array(source.dims().len() as u8), ty), source.elements().count());
-    let array = Object::allocate(&layout, count).ok_or(Stop::Memory { limit: (count * layout.size) as u64, span: None })?;
+    let array =
+        Object::allocate(&layout, count).ok_or(Stop::Memory { limit: (count * layout.size) as u64, span: None })?;
     array.set(at::LENGTH, count as Word);
     for (word, dim) in (at::DIMS..).step_by(2).zip(source.dims()) {
         array.set(word, dim.lower as Word);
@@ -195,7 +196,9 @@ fn stream_from(tables: &Tables, ty: &Type, mut stream: Stream) -> Result<Object,
     }
     let words = tables.words(ty);
     let element = |index: usize| &cells[index * words..][..words];
-    Ok((0..count).rev().fold(streams::empty_stream(&layout), |rest, index| streams::prepend(&layout, element(index), rest)))
+    Ok((0..count)
+        .rev()
+        .fold(streams::empty_stream(&layout), |rest, index| streams::prepend(&layout, element(index), rest)))
 }
 
 /// Writes out a value without streams and functions, so that equal values give equal words.

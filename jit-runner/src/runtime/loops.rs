@@ -106,13 +106,17 @@ fn fold_block(op: Binary, terms: &[f64]) -> f64 {
 
 impl Job<'_> {
     fn grouped(&self) -> impl Iterator<Item = (usize, Binary)> {
-        self.task.gathers.iter().filter_map(|(first, it)| if let Gather::Grouped(op) = it { Some((*first, *op)) } else { None })
+        self.task
+            .gathers
+            .iter()
+            .filter_map(|(first, it)| if let Gather::Grouped(op) = it { Some((*first, *op)) } else { None })
     }
 
     fn begin(&self, worker: &Worker, terms: u64) -> Option<Partial> {
         let mut words: SmallVec<[Word; 12]> = smallvec![0; self.task.words];
         for (first, gather) in &self.task.gathers {
-            let list = |layout, capacity| Some(new_list(worker, &self.task.site, layout, capacity).0).filter(|it| *it != 0);
+            let list =
+                |layout, capacity| Some(new_list(worker, &self.task.site, layout, capacity).0).filter(|it| *it != 0);
             words[first + 1] = match gather {
                 Gather::Nothing | Gather::IntSum => 0,
                 Gather::IntProduct => 1,
@@ -136,7 +140,8 @@ impl Job<'_> {
             let list = Object(words[first + 1]);
             list.set_length(words[first + 2] as usize);
             let extra = if self.task.fast.is_some() { (range.end - range.start).saturating_mul(self.inner) } else { 0 };
-            words[first + 1] = Some(worker.with_room(&self.task.site, list, extra.min(LIST_PIECE)).0).filter(|it| *it != 0)?;
+            words[first + 1] =
+                Some(worker.with_room(&self.task.site, list, extra.min(LIST_PIECE)).0).filter(|it| *it != 0)?;
         }
         let arguments = [self.frame.0, range.start, range.end, Cells::of(words).0];
         let is_fast = self.task.fast.is_some_and(|fast| worker.call(fast, arguments));
@@ -191,7 +196,8 @@ impl Job<'_> {
                     (a[1], a[2]) = (total.unwrap_or(1) as Word, a[2] | b[2] | Word::from(total.is_none()));
                 }
                 Gather::Extreme(op, start) => {
-                    let read = |word| if let Const::Int(_) = start { Const::Int(word as i64) } else { Const::Real(word) };
+                    let read =
+                        |word| if let Const::Int(_) = start { Const::Int(word as i64) } else { Const::Real(word) };
                     if scalar::binary(*op, read(a[1]), read(b[1])) != Some(read(a[1])) {
                         a[1] = b[1];
                     }
@@ -244,7 +250,14 @@ impl Job<'_> {
 }
 
 /// Runs the iterations `0..count` of the first dimension, and writes the merged words. False if the run has stopped.
-pub(super) extern "C" fn run_loop(worker: &Worker, task: &Task, frame: Cells, count: u64, inner: u64, out: Cells) -> bool {
+pub(super) extern "C" fn run_loop(
+    worker: &Worker,
+    task: &Task,
+    frame: Cells,
+    count: u64,
+    inner: u64,
+    out: Cells,
+) -> bool {
     let mut job = Job { task, frame, inner, is_aligned: true };
     if worker.parts < 2 || count < 2 {
         return job.part(worker, 0..count).map(|partial| job.finish(partial, out)).is_some();

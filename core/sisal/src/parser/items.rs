@@ -123,7 +123,11 @@ impl Grammar<'_> {
 
     /// Whether an item begins here, at the start of a line, so that whatever is still open was left unfinished.
     pub fn at_unindented_item(&self) -> bool {
-        if self.is_fragment || self.at(END_KW) || !(self.at_item(0) || self.at_unit_border(0)) || !self.at_first_column() {
+        if self.is_fragment
+            || self.at(END_KW)
+            || !(self.at_item(0) || self.at_unit_border(0))
+            || !self.at_first_column()
+        {
             return false;
         }
         if !matches!(self.current(), FUNCTION_KW | OPERATION_KW) || self.blocks.is_empty() {
