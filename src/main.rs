@@ -1,10 +1,12 @@
 //! The `potok` binary: it reads, prints and picks the exit status. Each subcommand has a file.
 
 mod check;
+mod edit;
 mod eval;
 mod execution;
 mod explain;
 mod failure;
+mod fmt;
 mod graph;
 mod input;
 mod limits;
@@ -45,6 +47,10 @@ enum Command {
     Eval(eval::Arguments),
     /// Report the errors and warnings of source files
     Check(check::Arguments),
+    /// Format source files in place
+    Fmt(fmt::Arguments),
+    /// Open the graph editor
+    Edit(edit::Arguments),
     /// Print the dataflow diagrams of a file
     Graph(graph::Arguments),
     /// Serve the Language Server Protocol on standard input and output
@@ -61,6 +67,8 @@ impl Command {
             Command::Run(arguments) => run::run(arguments),
             Command::Eval(arguments) => eval::eval(arguments),
             Command::Check(arguments) => check::check(arguments),
+            Command::Fmt(arguments) => fmt::fmt(arguments),
+            Command::Edit(arguments) => edit::edit(arguments),
             Command::Graph(arguments) => graph::graph(arguments),
             Command::Lsp(arguments) => lsp::lsp(arguments),
             Command::Explain(arguments) => explain::explain(arguments),

@@ -14,7 +14,11 @@ const MAX_PRINTED: usize = 50;
 
 /// Every language of Potok. The first is the default.
 pub fn languages() -> Languages {
-    Languages::new(vec![Arc::new(potok_sisal::Sisal::default())])
+    Languages::new(vec![
+        Arc::new(potok_sisal::Sisal::default()),
+        Arc::new(potok_norma::Norma::default()),
+        Arc::new(potok_pifagor::Pifagor::default()),
+    ])
 }
 
 #[derive(clap::Args)]

@@ -4,7 +4,10 @@ pub mod analysis;
 pub mod ast;
 mod check;
 mod codes;
+mod diagram;
 pub mod dialect;
+mod format;
+mod gestures;
 pub mod hir;
 mod io;
 mod lexer;
@@ -13,6 +16,7 @@ pub mod lowering;
 pub mod names;
 pub mod parser;
 pub mod syntax;
+mod text;
 pub mod types;
 
 pub use analysis::Sisal;

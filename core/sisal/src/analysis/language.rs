@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use potok_ir::Preview;
 use potok_lang::{Analysis, Cancel, Explanation, Language, LanguageInfo};
-use potok_syntax::{FileId, Files, SourceFile};
+use potok_syntax::{Diagnostic, FileId, Files, SourceFile, TextEdit};
 use rustc_hash::FxHashMap;
 
 use super::outline::ParsedFile;
@@ -95,6 +95,10 @@ impl Language for Sisal {
         cancel: &Cancel,
     ) -> Option<Arc<dyn Analysis>> {
         Some(Arc::new(self.analysis(files, file, dialect.and_then(Dialect::named), cancel)?))
+    }
+
+    fn format(&self, file: &SourceFile, dialect: Option<&str>) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
+        crate::format::format(file, dialect.and_then(Dialect::named))
     }
 
     fn show(&self, value: &Preview) -> String {

@@ -162,7 +162,3 @@ impl Analysis for SisalAnalysis {
         self.compile_request(request)
     }
 }
-
-impl potok_lang::text::TextFeatures for SisalAnalysis {}
-
-impl potok_lang::graph::GraphFeatures for SisalAnalysis {}

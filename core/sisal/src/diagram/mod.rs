@@ -1,0 +1,3 @@
+//! Diagrams of functions.
+
+impl potok_lang::graph::GraphFeatures for crate::analysis::SisalAnalysis {}

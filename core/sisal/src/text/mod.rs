@@ -1,0 +1,3 @@
+//! What text editors ask.
+
+impl potok_lang::text::TextFeatures for crate::analysis::SisalAnalysis {}
