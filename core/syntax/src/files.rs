@@ -119,6 +119,11 @@ impl Files {
         Files { encoding, state: Mutex::default() }
     }
 
+    /// The encoding that was named, if one was.
+    pub fn encoding(&self) -> Option<Encoding> {
+        self.encoding
+    }
+
     /// A copy in which an edit can be tried out. The files known so far keep their ids.
     pub fn fork(&self) -> Files {
         Files { encoding: self.encoding, state: Mutex::new(self.state().clone()) }
@@ -131,6 +136,10 @@ impl Files {
     /// The folders in which imports are sought after a file's own.
     pub fn set_search_folders(&self, folders: Vec<PathBuf>) {
         self.state().search_folders = folders;
+    }
+
+    pub fn search_folders(&self) -> Vec<PathBuf> {
+        self.state().search_folders.clone()
     }
 
     /// The open buffer at `path`, or else what the disk holds now.

@@ -6,6 +6,7 @@ mod diagnostic;
 mod edit;
 mod encoding;
 mod files;
+pub mod format;
 pub mod parser;
 mod render;
 mod save;
