@@ -12,6 +12,7 @@ use potok_lang::{Executable, Format, Request, Target, WriteError};
 use crate::failure::{Failure, say};
 use crate::input::{self, Supply, Unneeded};
 use crate::origins::Errors;
+use crate::progress::{self, Progress};
 use crate::sources::{Analysed, Sources};
 use crate::stopwatch::Stopwatch;
 use crate::{limits, loops};
@@ -74,8 +75,10 @@ impl Execution<'_> {
         }
         let max_memory = options.max_memory.unwrap_or_else(default_max_memory);
         let files = sources.files.clone();
-        let watchdog =
-            Watchdog::start(max_memory, move |stop| std::process::exit(Failure::stopped(&stop, &files).report()));
+        let watchdog = Watchdog::start(max_memory, move |stop| {
+            progress::erase();
+            std::process::exit(Failure::stopped(&stop, &files).report())
+        });
         if let Some(seconds) = options.timeout {
             watchdog.limit_time(seconds, None);
         }
@@ -83,25 +86,42 @@ impl Execution<'_> {
             Engine::Jit => options.threads.unwrap_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get)),
             Engine::Interp => 1,
         };
-        let settings = Settings { threads, max_memory, host: Arc::new(watchdog) };
+        let settings = Settings { threads, max_memory, host: Arc::new(Progress::new(watchdog, sources.files.clone())) };
         Execution { options, sources, settings, began: Instant::now() }
     }
 
     pub fn perform(self, analysed: &Analysed, target: Target, supply: Supply) -> Result<(), Failure> {
-        let executable = analysed
+        let mut executable = analysed
             .analysis
             .compile(&Request { target, watch: None })
             .map_err(|diagnostics| self.sources.report(&diagnostics).err().unwrap_or(Failure::REPORTED))?;
         self.sources.report(&executable.warnings)?;
-        let takes_nothing = executable.program.function(executable.entry).signature.params.is_empty();
+        let reading = Instant::now();
+        let needs_nothing = executable.program.function(executable.entry).signature.params.is_empty();
+        let mut early = input::read_files(&supply, &*executable.io, self.sources).transpose()?;
+        if early.is_none() && executable.io.specialises() {
+            early = Some(input::read(
+                if needs_nothing { &Supply::Nothing } else { &supply },
+                &*executable.io,
+                self.sources,
+            )?);
+        }
+        let reading = reading.elapsed();
+        if let Some(input) = &mut early
+            && let Some(specialised) = executable.io.specialise(&input.arguments, self.options.trace_errors)
+        {
+            (executable, input.arguments) = specialised;
+        }
+        let takes_nothing = early.is_none() && needs_nothing;
         let unneeded = (takes_nothing && matches!(supply, Supply::Standard)).then(Unneeded::listen);
         let compiled = self.compile(&executable)?;
-        let compile_time = self.began.elapsed();
+        let compile_time = self.began.elapsed() - reading;
 
         let supply = if unneeded.is_some() { Supply::Nothing } else { supply };
-        let input = input::read(&supply, &*executable.io, self.sources)?;
+        let input = early.map_or_else(|| input::read(&supply, &*executable.io, self.sources), Ok)?;
         let stopwatch = Stopwatch::default();
         let results = stopwatch.time(|| self.call(&executable, compiled.as_ref(), input.arguments));
+        progress::erase();
         let mut results = results.map_err(|stop| self.stopped(&stop))?;
         if self.options.timings {
             results = results.into_iter().map(|value| stopwatch.time_stream(value)).collect();

@@ -35,7 +35,8 @@ impl Failure {
 
     pub fn stopped(stop: &Stop, files: &Files) -> Failure {
         let (status, code, hint) = match stop {
-            Stop::Assert { .. } => (WRONG, "assertion-failed", None),
+            // A diagnostic's code lives for ever, and the process is about to end.
+            Stop::Assert { code, .. } => (WRONG, &*code.clone().leak(), None),
             Stop::Internal(_) => (WRONG, "internal-error", Some("try `--engine interp`, and please report this")),
             Stop::Time { .. } => (LIMIT, "time-limit", None),
             Stop::Memory { .. } => (LIMIT, "memory-limit", Some("`--max-memory` sets the limit")),

@@ -7,7 +7,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use potok_lang::{Input, ProgramIo};
-use potok_syntax::read_text;
+use potok_syntax::{Diagnostic, read_text};
 
 use crate::failure::{Failure, say};
 use crate::sources::Sources;
@@ -36,7 +36,16 @@ pub fn read(supply: &Supply, io: &dyn ProgramIo, sources: &Sources) -> Result<In
 
 fn parse(path: &Path, reader: io::Result<impl Read>, io: &dyn ProgramIo, sources: &Sources) -> Result<Input, Failure> {
     let file = sources.files.built_in(&path.to_string_lossy(), &read_text(path, reader, None)?.0);
-    let input = io.read_arguments(&file);
+    reported(io.read_arguments(&file), sources)
+}
+
+/// `None` unless the program names its own data files.
+pub fn read_files(supply: &Supply, io: &dyn ProgramIo, sources: &Sources) -> Option<Result<Input, Failure>> {
+    let given = if let Supply::File(path) = supply { Some(&**path) } else { None };
+    io.read_files(&sources.files, given).map(|input| reported(input, sources))
+}
+
+fn reported(input: Result<Input, Box<Diagnostic>>, sources: &Sources) -> Result<Input, Failure> {
     let messages = input.as_ref().map_or_else(|error| std::slice::from_ref(&**error), |input| &input.warnings);
     let reported = sources.report(messages);
     reported.and(input.map_err(|_| Failure::REPORTED))

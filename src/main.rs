@@ -13,6 +13,7 @@ mod limits;
 mod loops;
 mod lsp;
 mod origins;
+mod progress;
 mod run;
 mod sources;
 mod stopwatch;

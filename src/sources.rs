@@ -26,13 +26,13 @@ pub fn languages() -> Languages {
 pub struct SourceOptions {
     /// The language or dialect [default: by extension, then by content]
     #[arg(long, value_name = "LANGUAGE", value_parser = dialect_names())]
-    lang: Option<String>,
+    pub lang: Option<String>,
     /// Another folder for imports; may be repeated
     #[arg(short = 'I', value_name = "DIR", value_parser = folder)]
-    folders: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
     /// The encoding of the sources, such as windows-1251, koi8-r or cp866 [default: guessed]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
-    encoding: Option<Encoding>,
+    pub encoding: Option<Encoding>,
 }
 
 fn dialect_names() -> Vec<&'static str> {

@@ -1,3 +1,4 @@
+// input: 200000 300
 #include "common.h"
 
 static double inner(const double *x, const double *y, long n) {

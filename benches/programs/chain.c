@@ -1,3 +1,4 @@
+// input: 1000000 500
 #include "common.h"
 
 static double misfit(const double *x, const double *y, long n, double slope) {

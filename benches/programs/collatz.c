@@ -1,3 +1,4 @@
+// input: 2000000
 #include "common.h"
 
 int main(void) {

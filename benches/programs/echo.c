@@ -1,3 +1,4 @@
+// input: 1000000 reals
 #include "common.h"
 
 int main(void) {

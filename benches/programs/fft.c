@@ -1,3 +1,4 @@
+// input: 16 200
 #include "common.h"
 
 typedef struct {

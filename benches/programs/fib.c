@@ -1,3 +1,4 @@
+// input: 42
 #include "common.h"
 
 static long fib(long n) { return n < 2 ? n : fib(n - 1) + fib(n - 2); }

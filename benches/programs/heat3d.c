@@ -1,3 +1,4 @@
+// input: 128 200
 #include "common.h"
 
 static void advance(long n, double r, double (*restrict u)[n][n], double (*restrict v)[n][n]) {

@@ -1,3 +1,4 @@
+// input: 500 4000
 #include "common.h"
 
 static void relax(long n, double (*restrict u)[n], double (*restrict v)[n]) {

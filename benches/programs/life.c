@@ -1,3 +1,4 @@
+// input: 500 1500
 #include "common.h"
 
 static void generation(long n, long (*restrict b)[n], long (*restrict next)[n]) {

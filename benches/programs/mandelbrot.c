@@ -1,3 +1,4 @@
+// input: 1500 300
 #include "common.h"
 
 static long escape(double cx, double cy, long limit) {

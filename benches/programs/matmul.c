@@ -1,3 +1,4 @@
+// input: 1200
 #include "common.h"
 
 static double *fill(long n, long seed) {

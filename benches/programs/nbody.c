@@ -1,3 +1,4 @@
+// input: 2000 30
 #include "common.h"
 
 typedef struct {

@@ -1,3 +1,4 @@
+// input: 200000000
 #include "common.h"
 
 int main(void) {

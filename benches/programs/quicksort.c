@@ -1,3 +1,4 @@
+// input: 4000000
 #include <string.h>
 
 #include "common.h"

@@ -1,3 +1,4 @@
+// input: 100000 100000000
 #include "common.h"
 
 int main(void) {

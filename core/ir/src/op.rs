@@ -102,6 +102,12 @@ pub enum Op {
 
     /// `(condition) -> ()`. False or an error stops the run with this message.
     Assert(Arc<str>),
+    /// `(condition, integers...) -> ()`. As `Assert`, under a code of the language's own. The integers take the places of
+    /// the `{}` in the message.
+    Require {
+        code: Arc<str>,
+        message: Arc<str>,
+    },
     /// `(seconds: real) -> results` of its one region, which has no parameters. The run stops if the region takes
     /// longer than that. An error sets no limit.
     Timed,
@@ -143,6 +149,10 @@ pub enum Unary {
     /// `floor(x + 0.5)`.
     Round,
     Math(Math),
+    /// A real, rounded to single precision.
+    Single,
+    /// The low 32 bits of an integer, with their sign.
+    Wrap32,
 }
 
 /// Functions from real to real, with IEEE results.
@@ -209,6 +219,9 @@ pub struct ForLoop {
     /// Iterations run and combine in order. Only such a loop may have state. Any other may run on many threads, and
     /// combines reals as [`grouping`](crate::grouping) says.
     pub ordered: bool,
+    /// Of an ordered loop, a promise that lets it run on many threads: its state is arrays that it changes only by
+    /// `Replace`, and no iteration reads or writes an element that another writes.
+    pub disjoint: bool,
     pub reductions: Vec<Reduction>,
 }
 
@@ -260,7 +273,7 @@ pub enum Probe {
 impl Op {
     /// Whether the node matters even when nothing uses its outputs, apart from what its regions and callees do.
     pub fn has_effect(&self) -> bool {
-        matches!(self, Op::Assert(_) | Op::Timed | Op::Probe(_))
+        matches!(self, Op::Assert(_) | Op::Require { .. } | Op::Timed | Op::Probe(_))
     }
 
     /// How many of the first of its `count` inputs make every output an error by being one.
@@ -269,7 +282,7 @@ impl Op {
             Op::IsError | Op::MakeRecord | Op::MakeUnion { .. } | Op::MakeArray(_) | Op::Call { .. } | Op::While(_) => {
                 0
             }
-            Op::Unfold | Op::Delay | Op::Lambda | Op::Assert(_) | Op::Timed | Op::Probe(_) => 0,
+            Op::Unfold | Op::Delay | Op::Lambda | Op::Assert(_) | Op::Require { .. } | Op::Timed | Op::Probe(_) => 0,
             Op::Select | Op::Replace | Op::Append | Op::Apply => 1,
             Op::For(header) => 2 * usize::from(header.rank),
             _ => count,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::scalar::INT_ERROR;
 use crate::{Probe, Span, Value};
 
 /// Why a run ended without its results.
@@ -12,6 +13,7 @@ use crate::{Probe, Span, Value};
 pub enum Stop {
     Assert {
         span: Span,
+        code: String,
         message: String,
     },
     /// With a span, the limit was the program's own.
@@ -31,6 +33,15 @@ pub enum Stop {
 }
 
 impl Stop {
+    /// The code of a failed [`Op::Assert`](crate::Op::Assert).
+    pub const ASSERTION_FAILED: &str = "assertion-failed";
+
+    /// A failed check. `shown` are cells of integers, which take the places of the `{}` in the message.
+    pub fn failed(span: Span, code: &str, message: &str, shown: impl IntoIterator<Item = i64>) -> Stop {
+        let spelled = |cell: i64| if cell == INT_ERROR { "error".to_owned() } else { cell.to_string() };
+        let message = shown.into_iter().fold(message.to_owned(), |text, cell| text.replacen("{}", &spelled(cell), 1));
+        Stop::Assert { span, code: code.to_owned(), message }
+    }
     pub fn span(&self) -> Option<Span> {
         match self {
             Stop::Assert { span, .. } => Some(*span),

@@ -32,6 +32,7 @@ pub fn unary(op: Unary, operand: Const) -> Option<Const> {
     Some(match (op, operand) {
         (Unary::Neg, Const::Int(x)) => Const::Int(-x),
         (Unary::Abs, Const::Int(x)) => Const::Int(x.abs()),
+        (Unary::Wrap32, Const::Int(x)) => Const::Int((x as i32).into()),
         (Unary::Not, Const::Bool(x)) => Const::Bool(!x),
         (Unary::ToReal, Const::Int(x)) => real(x as f64),
         (Unary::ToInt, Const::Bool(x)) => Const::Int(x.into()),
@@ -48,6 +49,7 @@ fn real_unary(op: Unary, x: f64) -> Option<Const> {
         Unary::Neg => real(-x),
         Unary::Abs => real(x.abs()),
         Unary::Math(function) => real(math(function)(x)),
+        Unary::Single => real((x as f32).into()),
         Unary::Floor => Const::Int(whole(x.floor())?),
         Unary::Ceil => Const::Int(whole(x.ceil())?),
         Unary::Trunc => Const::Int(whole(x.trunc())?),

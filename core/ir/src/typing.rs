@@ -21,6 +21,7 @@ fn plain(op: &Op, inputs: &[Type]) -> Option<Vec<Type>> {
             signature.results.clone()
         }
         (Op::Assert(_), [Type::Bool]) | (Op::Probe(Probe::Value(_)), [_]) => Vec::new(),
+        (Op::Require { .. }, [Type::Bool, shown @ ..]) if shown.iter().all(|ty| *ty == Type::Int) => Vec::new(),
         (Op::Probe(probe), []) if !matches!(probe, Probe::Value(_)) => Vec::new(),
         _ => vec![single(op, inputs)?],
     })
@@ -72,9 +73,9 @@ fn unary(op: Unary, operand: &Type) -> Option<Type> {
     Some(match (op, operand) {
         (Unary::Neg | Unary::Abs, Type::Int | Type::Real) => operand.clone(),
         (Unary::Not, Type::Bool) | (Unary::ToBool, Type::Int) => Type::Bool,
-        (Unary::ToReal, Type::Int) | (Unary::Math(_), Type::Real) => Type::Real,
+        (Unary::ToReal, Type::Int) | (Unary::Math(_) | Unary::Single, Type::Real) => Type::Real,
         (Unary::ToChar, Type::Int) => Type::Char,
-        (Unary::ToInt, Type::Bool | Type::Char) => Type::Int,
+        (Unary::ToInt, Type::Bool | Type::Char) | (Unary::Wrap32, Type::Int) => Type::Int,
         (Unary::Floor | Unary::Ceil | Unary::Trunc | Unary::Round, Type::Real) => Type::Int,
         _ => return None,
     })

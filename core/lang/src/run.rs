@@ -1,10 +1,11 @@
 //! From an analysis to something that an engine can run, and the program's input and output.
 
 use std::io;
+use std::path::Path;
 use std::sync::Arc;
 
 use potok_ir::{FunctionId, Origin, Program, Stop, Value};
-use potok_syntax::{Diagnostic, SourceFile, Span, TextRange};
+use potok_syntax::{Diagnostic, Files, SourceFile, Span, TextRange};
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -77,6 +78,22 @@ impl From<Stop> for WriteError {
 /// Reads the arguments and prints the results of one entry function.
 pub trait ProgramIo: Send + Sync {
     fn read_arguments(&self, input: &SourceFile) -> Result<Input, Box<Diagnostic>>;
+
+    /// For a program that names its own data files, in place of `read_arguments`. `given` is the file of `--input`.
+    fn read_files(&self, _files: &Files, _given: Option<&Path>) -> Option<Result<Input, Box<Diagnostic>>> {
+        None
+    }
+
+    /// Whether [`ProgramIo::specialise`] gives anything, so that the input must be read before machine code is made.
+    fn specialises(&self) -> bool {
+        false
+    }
+
+    /// For a language without static types: the program lowered afresh for arguments like these, and the arguments as
+    /// it takes them. With `traces_errors`, its `write_results` knows where each error was born.
+    fn specialise(&self, _arguments: &[Value], _traces_errors: bool) -> Option<(Executable, Vec<Value>)> {
+        None
+    }
 
     /// Streams are printed as they are produced, and `out` is flushed before each of their elements is asked for.
     /// `on_error` hears of each error value that is printed, with the number of its result, from 0.

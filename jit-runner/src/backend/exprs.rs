@@ -85,6 +85,14 @@ impl Translator<'_, '_> {
             (Un::Neg, _) => self.builder.ins().fneg(a),
             (Un::Abs, _) => self.builder.ins().fabs(a),
             (Un::Sqrt, _) => self.builder.ins().sqrt(a),
+            (Un::Single, Kind::Real) => {
+                let narrow = self.builder.ins().fdemote(types::F32, a);
+                self.builder.ins().fpromote(types::F64, narrow)
+            }
+            (Un::Single, _) => {
+                let narrow = self.builder.ins().fvdemote(a);
+                self.builder.ins().fvpromote_low(narrow)
+            }
             (Un::Floor, _) => self.builder.ins().floor(a),
             (Un::Ceil, _) => self.builder.ins().ceil(a),
             (Un::Trunc, _) => self.builder.ins().trunc(a),

@@ -88,6 +88,8 @@ pub enum Un {
     Neg,
     Abs,
     Sqrt,
+    /// Rounds to single precision.
+    Single,
     Floor,
     Ceil,
     Trunc,

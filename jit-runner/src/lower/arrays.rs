@@ -1,7 +1,7 @@
 //! Arrays. The error object has no indices, and an error is outside every dimension, so a bounds check finds both.
 
 use potok_ir::scalar::INT_ERROR;
-use potok_ir::{Op, Type};
+use potok_ir::{Op, Port, Type};
 
 use super::Lowerer;
 use super::regions::Turn;
@@ -154,12 +154,18 @@ impl Lowerer<'_> {
         self.element_in(array.element, &cells)
     }
 
-    pub fn is_shared(&mut self, object: Value) -> Value {
+    /// Whether the array of `port` must be copied before it is changed.
+    pub fn is_shared(&mut self, port: Port, object: Value) -> Value {
         let count = self.code.volatile(Expr::Load(Place::word(object, at::COUNT)));
-        self.code.binary(Bin::Ne, count, 1)
+        // The test stays even where it cannot hold: its branch names the changed array anew, so no load outlives a store.
+        if self.overwritten.contains(&port) {
+            self.code.binary(Bin::Eq, count, 0)
+        } else {
+            self.code.binary(Bin::Ne, count, 1)
+        }
     }
 
-    fn replace(&mut self, array: Dense, element: &Val, indices: &[Scalar]) -> Value {
+    fn replace(&mut self, port: Port, array: Dense, element: &Val, indices: &[Scalar]) -> Value {
         let (offset, insides) = self.locate(array, indices, true);
         if self.fast {
             insides.into_iter().for_each(|inside| self.code.protect_load(inside));
@@ -173,7 +179,7 @@ impl Lowerer<'_> {
                 it.release(element);
                 return vec![array.object];
             }
-            let is_shared = it.is_shared(array.object);
+            let is_shared = it.is_shared(port, array.object);
             let object =
                 it.rarely(is_shared, &[array.object], |it| vec![it.allocating(Helper::MakeUnique, &[array.object])])[0];
             let own = Dense { object, ..array };
@@ -236,7 +242,7 @@ impl Lowerer<'_> {
                     (self.is_error(&inputs[0]), self.code.binary(Bin::Lt, word, if is_lower { INT_ERROR } else { 0 }));
                 return Val::Scalar(Scalar { word, error: self.code.or(is_error, overflows), cell: None });
             }
-            Op::Replace => self.replace(array, &inputs[1], &scalars(2)),
+            Op::Replace => self.replace(turn.inputs[0], array, &inputs[1], &scalars(2)),
             Op::Append => self.append(array, &inputs[1]),
             Op::Concat => {
                 let layout = self.layout(Shape::Array(1), array.element);

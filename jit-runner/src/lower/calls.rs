@@ -74,7 +74,7 @@ impl Lowerer<'_> {
         if self.graph.nodes_within(region).any(|node| matches!(self.graph.op(node), Op::Call { .. } | Op::Apply)) {
             let (position, limit) = (self.code.volatile(Expr::StackPointer), self.worker_word(Worker::STACK_LIMIT));
             let is_deep = self.code.binary(Bin::Below, position, limit);
-            self.stop_if(is_deep, Site::Plain(self.span));
+            self.stop_if(is_deep, Site::Plain(self.span), &[]);
         }
     }
 
@@ -156,6 +156,14 @@ impl Lowerer<'_> {
                         | Op::Binary(_)
                         | Op::Field(_)
                         | Op::Index
+                        | Op::Select
+                        | Op::Guard
+                        | Op::MakeRecord
+                        | Op::IsError
+                        | Op::IsTag(_)
+                        | Op::Lower(_)
+                        | Op::Extent(_)
+                        | Op::Error(_)
                         | Op::Payload(_)
                         | Op::Unwrap(_)
                 );
@@ -211,6 +219,7 @@ impl Lowerer<'_> {
             cost,
             varies: true,
             forks: true,
+            can_repeat: false,
             runs,
         });
         let (task, parts) =

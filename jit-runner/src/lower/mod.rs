@@ -17,9 +17,10 @@ mod sweeps;
 mod tables;
 mod totals;
 mod vals;
+mod versions;
 
 use potok_ir::passes::{self, Facts};
-use potok_ir::{FunctionId, Graph, NodeId, Op, Port, Program, Span};
+use potok_ir::{FunctionId, Graph, NodeId, Op, Port, Probe, Program, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use tables::Tables;
 
@@ -39,7 +40,8 @@ pub fn lower(program: &Program, entry: FunctionId, options: &Options) -> Tables 
     let mut tables = Tables::new(program, entry, options);
     let program = tables.program.clone();
     let graphs = || program.function_ids().map(|id| &program.function(id).graph);
-    tables.has_probes = graphs().any(|graph| graph.all_nodes().any(|node| matches!(graph.op(node), Op::Probe(_))));
+    tables.has_probes =
+        graphs().any(|graph| graph.all_nodes().any(|node| matches!(graph.op(node), Op::Probe(Probe::Value(_)))));
     let lent = survey::lent_params(&program);
     for id in program.function_ids() {
         let graph = &program.function(id).graph;
@@ -79,6 +81,8 @@ struct Lowerer<'a> {
     is_reached: bool,
     /// The arrays that speculative code is changing in place.
     changing: FxHashSet<Value>,
+    /// The versions of arrays that other threads are changing too, each in elements of its own. They are never copied.
+    overwritten: FxHashSet<Port>,
     /// The outputs of a loop that has been computed ahead of the loop around it.
     preset: Option<(NodeId, Vec<Val>)>,
     span: Span,
@@ -93,8 +97,20 @@ impl Emit for Lowerer<'_> {
 impl<'a> Lowerer<'a> {
     fn new(tables: &'a mut Tables, source: Source<'a>, is_reached: bool) -> Lowerer<'a> {
         let (span, code) = (source.program.function(tables.entry).span, Builder::new(&[]));
-        let (vals, changing, preset) = Default::default();
-        Lowerer { tables, source, graph: source.graph, code, vals, fast: false, is_reached, changing, preset, span }
+        let (vals, changing, overwritten, preset) = Default::default();
+        Lowerer {
+            tables,
+            source,
+            graph: source.graph,
+            code,
+            vals,
+            fast: false,
+            is_reached,
+            changing,
+            overwritten,
+            preset,
+            span,
+        }
     }
 
     /// Builds `unit`. `body` gets its parameters, and gives the results that follow the flag of success.
@@ -107,6 +123,7 @@ impl<'a> Lowerer<'a> {
     ) {
         let mut inner = Lowerer {
             code: Builder::new(params),
+            overwritten: self.overwritten.clone(),
             span: self.span,
             ..Lowerer::new(self.tables, self.source, self.is_reached)
         };

@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 
 use super::Lowerer;
 use super::regions::Turn;
-use super::survey;
 use super::tables::is_plain;
 use super::totals::{Total, picked, with_words};
 use super::vals::{Spelling, Val};
+use super::{survey, versions};
 use crate::code::{Bin, Emit, Header, Kind, Range, Value};
 
 /// No loop that speculates has more iterations, or an index further from zero.
@@ -25,6 +25,8 @@ struct Carried {
 }
 
 struct Chain<'a> {
+    /// Of the state at the start.
+    ports: Vec<Port>,
     types: Vec<Type>,
     totals: Vec<Total>,
     /// A first index and an extent for each dimension.
@@ -116,21 +118,7 @@ impl<'a> Lowerer<'a> {
     fn chain(&mut self, turn: &Turn, reductions: &[Reduction], rank: usize) -> Chain<'a> {
         let (graph, regions, span) = (self.graph, self.graph.regions(turn.node), self.span);
         let (types, mut versions) = (graph.types(&turn.inputs[2 * rank..]), FxHashSet::default());
-        let mut in_place = |slot: usize| {
-            let (mut own, mut position) = (FxHashSet::default(), slot);
-            for (number, &region) in regions.iter().enumerate() {
-                let end = survey::follow(graph, region, graph.params(region)[rank + position], &mut own)?;
-                // The test of a tested loop gives its condition first.
-                position = survey::only_position(&graph.results(region), end, &own)??
-                    .checked_sub(regions.len() - 1 - number)?;
-            }
-            versions.extend(own);
-            Some(()).filter(|()| {
-                position == slot
-                    && matches!(types[slot], Type::Array(..))
-                    && types[slot].element().is_some_and(is_plain)
-            })
-        };
+        let mut in_place = |slot: usize| versions::of_state(graph, turn.node, slot).map(|own| versions.extend(own));
         let arrays: Vec<usize> = (0..types.len()).filter(|&slot| !is_plain(&types[slot])).collect();
         let mut nodes = regions.iter().flat_map(|&region| graph.nodes_within(region));
         let obstacle = if self.fast || self.source.facts.is_none() {
@@ -149,7 +137,14 @@ impl<'a> Lowerer<'a> {
             Some(obstacle) => self.remark(span, format!("checks every value: {obstacle}")),
         }
         let totals = self.totals(turn.node, reductions, rank > 0);
-        Chain { types, totals, dims: Vec::new(), regions, speculates: obstacle.is_none() }
+        Chain {
+            ports: turn.inputs[2 * rank..].to_vec(),
+            types,
+            totals,
+            dims: Vec::new(),
+            regions,
+            speculates: obstacle.is_none(),
+        }
     }
 
     /// Lets `run` go on speculatively from `carried` and `rest`, and gives both as they are where it stopped.
@@ -162,8 +157,9 @@ impl<'a> Lowerer<'a> {
     ) -> (Carried, Vec<Value>) {
         let fallback = [self.pack(chain, carried), rest.to_vec()].concat();
         let results = self.attempt(&fallback, |it| {
-            for array in carried.state.iter().filter(|val| matches!(val, Val::Object(_))).map(Val::object) {
-                let is_shared = it.is_shared(array);
+            for (&port, val) in chain.ports.iter().zip(&carried.state) {
+                let &Val::Object(array) = val else { continue };
+                let is_shared = it.is_shared(port, array);
                 let is_own = it.code.not(is_shared);
                 it.code.check(is_own);
                 it.changing.insert(array);
@@ -248,8 +244,14 @@ impl<'a> Lowerer<'a> {
         let mut types = self.output_types(turn.node);
         types.truncate(types.len() - reductions.len());
         // What leaves the loop is packed as what goes round, with what the test passes on in the place of the state.
-        let leaving =
-            Chain { types, totals: chain.totals.clone(), dims: Vec::new(), regions: chain.regions, speculates: false };
+        let leaving = Chain {
+            ports: Vec::new(),
+            types,
+            totals: chain.totals.clone(),
+            dims: Vec::new(),
+            regions: chain.regions,
+            speculates: false,
+        };
         let body = |it: &mut Self, passed: Carried| {
             let results = it.enter(chain.regions[1], passed.state, 0);
             it.take_terms(&chain, results, passed.words, zero)

@@ -2,17 +2,17 @@
 
 use std::sync::atomic::AtomicU64;
 
-use potok_ir::{ForLoop, Op, Port, Unary};
+use potok_ir::{ForLoop, NodeId, Op, Port, Unary};
 use rustc_hash::FxHashSet;
 
 use super::Lowerer;
 use super::ordered::INDEX_BITS;
 use super::regions::Turn;
-use super::survey;
 use super::sweeps::Nest;
-use super::totals::all_kinds;
+use super::totals::{Total, all_kinds};
 use super::vals::{Spelling, Val};
-use crate::code::{Bin, Kind, Range, Symbol, Value};
+use super::{survey, versions};
+use crate::code::{Bin, Emit, Kind, Range, Symbol, Value};
 use crate::runtime::{Helper, Site, Task};
 
 /// In sixteenths of a nanosecond: what an iteration is taken to cost, until it is measured, if it has a loop or a call.
@@ -20,10 +20,16 @@ const UNKNOWN_COST: u64 = 16 * 20_000;
 
 impl Lowerer<'_> {
     pub fn parallel_loop(&mut self, turn: &mut Turn, header: &ForLoop) -> Vec<Val> {
-        let (dims, fails) = self.dimensions(&turn.inputs);
+        let bounds = 2 * usize::from(header.rank);
+        let (dims, fails) = self.dimensions(&turn.inputs[..bounds]);
+        let state = self.take_from(turn, bounds);
+        let state: Vec<Val> =
+            state.iter().zip(&turn.inputs[bounds..]).map(|(array, &port)| self.owned(port, array)).collect();
+        let versions = (0..state.len()).filter_map(|slot| versions::of_state(self.graph, turn.node, slot));
+        self.overwritten.extend(versions.flatten());
         let (region, totals) = (self.graph.regions(turn.node)[0], self.totals(turn.node, &header.reductions, true));
-        let nest = Nest { span: self.span, region, totals, dims, piece: None };
-        self.unless_error(fails, &self.output_types(turn.node), &[], |it| {
+        let nest = Nest { span: self.span, region, totals, dims, state, piece: None };
+        self.unless_error(fails, &self.output_types(turn.node), &nest.state, |it| {
             let words = if it.fast {
                 let (words, zero, end) =
                     (it.begin_totals(&nest.totals, &nest.dims), it.code.make(0), it.iterations(&nest.dims, 0));
@@ -32,8 +38,28 @@ impl Lowerer<'_> {
                 it.run_task(turn, header, &nest)
             };
             it.span = nest.span;
-            it.end_totals(&nest.totals, &words)
+            // Their elements have changed, so the arrays get new names.
+            let (cells, types) = (it.write_all(&nest.state, Spelling::Cells), it.output_types(turn.node));
+            let frame = it.frame_of(&cells);
+            [it.load_vals(frame, 0, &types[..cells.len()]), it.end_totals(&nest.totals, &words)].concat()
         })
+    }
+
+    /// Whether an ordered loop has promised enough to run as a parallel one.
+    pub fn runs_apart(&self, node: NodeId, header: &ForLoop) -> bool {
+        let mut slots = 0..self.graph.input_count(node) - 2 * usize::from(header.rank);
+        header.disjoint
+            && !self.fast
+            && !self.totals(node, &header.reductions, true).iter().any(Total::is_grouped)
+            && slots.all(|slot| versions::of_state(self.graph, node, slot).is_some())
+    }
+
+    /// The array, or a copy if something else holds it.
+    fn owned(&mut self, port: Port, array: &Val) -> Val {
+        let (object, is_error) = (array.object(), self.is_error(array));
+        let (exists, is_shared) = (self.code.not(is_error), self.is_shared(port, object));
+        let copies = self.code.and(exists, is_shared);
+        Val::Object(self.rarely(copies, &[object], |it| vec![it.allocating(Helper::MakeUnique, &[object])])[0])
     }
 
     fn run_task(&mut self, turn: &Turn, header: &ForLoop, nest: &Nest) -> Vec<Value> {
@@ -46,11 +72,15 @@ impl Lowerer<'_> {
         let (constants, captures): (Vec<Port>, Vec<Port>) =
             graph.captures(nest.region).into_iter().partition(is_constant);
         let vals: Vec<Val> = captures.iter().map(|&port| self.val(port)).collect();
-        let frame = [self.write_all(&vals, Spelling::Cells), nest.dims.clone(), arrays.clone()].concat();
+        let state = self.write_all(&nest.state, Spelling::Cells);
+        let frame = [self.write_all(&vals, Spelling::Cells), state, nest.dims.clone(), arrays.clone()].concat();
         let known: Vec<(Kind, Range)> =
             frame.iter().map(|&word| (self.code.kind(word), self.code.range(word))).collect();
         let (kinds, is_heavy) = (all_kinds(&nest.totals), header.rank > 1 || survey::has_loop(graph, nest.region));
-        let obstacle = survey::obstacle(graph, turn.node, &header.reductions, &FxHashSet::default());
+        let obstacle = match nest.state[..] {
+            [] => survey::obstacle(graph, turn.node, &header.reductions, &FxHashSet::default()),
+            _ => Some("it changes arrays in place"),
+        };
         let speculates = obstacle.is_none() && self.source.facts.is_some();
         let version = |it: &mut Self, fast: bool| {
             it.external(|it, words| {
@@ -60,7 +90,9 @@ impl Lowerer<'_> {
                 let vals = it.read_all(&graph.types(&captures), Spelling::Cells, &mut rest);
                 it.bind(&captures, vals);
                 it.bind_constants(&constants);
-                let (dims, arrays) = rest.split_at(nest.dims.len());
+                let (state, rest) = rest.split_at(nest.state.len());
+                let (state, (dims, arrays)) =
+                    (state.iter().copied().map(Val::Object).collect(), rest.split_at(nest.dims.len()));
                 if fast {
                     dims.iter().for_each(|&word| it.guard_size(word, INDEX_BITS));
                     let are_natural: Vec<Value> =
@@ -71,7 +103,7 @@ impl Lowerer<'_> {
                         .for_each(|&bound| it.code.narrow(bound, Range::new(0, it.code.range(dims[1]).high)));
                 }
                 let piece = Some((words[1], fast && !is_heavy));
-                let nest = Nest { dims: dims.to_vec(), piece, totals: nest.totals.clone(), ..*nest };
+                let nest = Nest { dims: dims.to_vec(), state, piece, totals: nest.totals.clone(), ..*nest };
                 let (own, zero) = (it.load_words(words[3], 0, &kinds), it.code.make(0));
                 let own =
                     it.sweep(&nest, &[], zero, (words[1], words[2]), super::totals::with_words(&own, &dense, arrays));
@@ -117,6 +149,7 @@ impl Lowerer<'_> {
             cost: AtomicU64::new(cost),
             varies: cost >= UNKNOWN_COST,
             forks: false,
+            can_repeat: nest.state.is_empty(),
             runs: AtomicU64::new(0),
         };
         self.tables.tasks.push(task);

@@ -3,7 +3,7 @@
 //! A region owns some ports, and gives each up at its last use: to the node that takes it, or by releasing it. Every
 //! other port is lent to it and outlives it, as does a part of such a port.
 
-use potok_ir::{Const, NodeId, Op, Port, Ports, RegionId, Type};
+use potok_ir::{Const, NodeId, Op, Port, Ports, RegionId, Stop, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
@@ -133,13 +133,14 @@ impl Lowerer<'_> {
         }
         match graph.op(node) {
             Op::If => self.choice(turn),
-            Op::For(header) if header.ordered => self.ordered_loop(turn, header),
+            Op::For(header) if header.ordered && !self.runs_apart(node, header) => self.ordered_loop(turn, header),
             Op::For(header) => self.parallel_loop(turn, header),
             Op::While(reductions) => self.tested_loop(turn, reductions),
             Op::Call { function, .. } => self.call(turn, *function),
             Op::Apply => self.apply(turn),
             Op::Next => self.next(turn),
-            Op::Assert(message) => self.assert(turn, message),
+            Op::Assert(message) => self.assert(turn, Stop::ASSERTION_FAILED, message),
+            Op::Require { code, message } => self.assert(turn, code, message),
             Op::Timed => self.timed(turn),
             Op::Probe(probe) => {
                 let (ty, vals) = turn
@@ -243,23 +244,26 @@ impl Lowerer<'_> {
     }
 
     /// Ends the run, with the site's reason, if `fails`.
-    pub fn stop_if(&mut self, fails: Value, site: Site) {
+    pub fn stop_if(&mut self, fails: Value, site: Site, shown: &[Val]) {
         self.rarely(fails, &[], |it| {
-            let (arguments, never) = ([it.code.worker(), it.site(site)], it.code.make(false));
+            let cells = it.write_all(shown, Spelling::Cells);
+            let (arguments, never) = ([it.code.worker(), it.site(site), it.frame_of(&cells)], it.code.make(false));
             it.effect(Helper::StopAt, &arguments);
             it.code.check(never);
             Vec::new()
         });
     }
 
-    fn assert(&mut self, turn: &Turn, message: &str) -> Vec<Val> {
+    fn assert(&mut self, turn: &Turn, code: &str, message: &str) -> Vec<Val> {
         let Scalar { word, error, .. } = self.val(turn.inputs[0]).scalar();
         let is_false = self.code.not(word);
         let fails = self.code.or(error, is_false);
         if self.fast {
             self.guard_not(fails)
         } else {
-            self.stop_if(fails, Site::Assert(self.span, message.to_owned()))
+            let shown: Vec<Val> = turn.inputs[1..].iter().map(|&port| self.val(port)).collect();
+            let (code, message) = (code.to_owned(), message.to_owned());
+            self.stop_if(fails, Site::Assert { span: self.span, code, message, shown: shown.len() }, &shown)
         }
         Vec::new()
     }

@@ -78,6 +78,15 @@ impl Lowerer<'_> {
                 error = code.or(error, is_large);
                 code.unary(Un::ToInt, whole)
             }
+            Unary::Single => code.unary(Un::Single, x),
+            Unary::Wrap32 if self.fast => {
+                self.guard_size(x, 31);
+                x
+            }
+            Unary::Wrap32 => {
+                let high = code.mul(x, 1 << 32);
+                code.binary(Bin::Sar, high, 32)
+            }
             Unary::Math(Math::Sqrt) => code.unary(Un::Sqrt, x),
             Unary::Math(function) => code.pure(Helper::Math(function), &[x]),
         };

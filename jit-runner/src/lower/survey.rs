@@ -104,45 +104,6 @@ pub fn obstacle(
     })
 }
 
-/// Follows an array through a region, and gives its newest version. `None` unless nothing reads an older one, so that
-/// all the versions can be one buffer.
-pub fn follow(graph: &Graph, region: RegionId, mut newest: Port, versions: &mut FxHashSet<Port>) -> Option<Port> {
-    versions.insert(newest);
-    for &node in graph.nodes(region) {
-        let (inputs, op) = (graph.inputs(node), graph.op(node));
-        let mut own = inputs.iter().enumerate().filter(|(_, port)| versions.contains(port));
-        match (op, own.next().map(|(position, port)| (position, *port == newest)), own.next()) {
-            (Op::Lower(_) | Op::Extent(_) | Op::IsError, ..) | (Op::Index, Some((0, true)), None) => {}
-            (Op::Replace, Some((0, true)), None) => newest = graph.outputs(node)[0],
-            (_, Some(_), _) => return None,
-            _ => {
-                let mut ends = Vec::new();
-                for &inner in graph.regions(node) {
-                    let end = stacker::maybe_grow(64 << 10, 1 << 20, || follow(graph, inner, newest, versions))?;
-                    ends.push((end, only_position(&graph.results(inner), end, versions)?));
-                }
-                match (op, &ends[..]) {
-                    (Op::If, [(_, Some(a)), (_, Some(b))]) if a == b => newest = graph.outputs(node)[*a],
-                    _ if ends.iter().all(|end| *end == (newest, None)) => {}
-                    _ => return None,
-                }
-            }
-        }
-        versions.insert(newest);
-    }
-    Some(newest)
-}
-
-/// Where `newest` stands among `ports`, if anywhere. `None` if it stands twice, or another version does.
-pub fn only_position(ports: &[Port], newest: Port, versions: &FxHashSet<Port>) -> Option<Option<usize>> {
-    let mut found = ports.iter().enumerate().filter(|(_, port)| versions.contains(port));
-    match (found.next(), found.next()) {
-        (None, _) => Some(None),
-        (Some((position, port)), None) if *port == newest => Some(Some(position)),
-        _ => None,
-    }
-}
-
 /// The ports of a region that depend on `port` through nodes that `passes` accepts.
 pub fn dependents(graph: &Graph, region: RegionId, port: Port, passes: fn(&Op) -> bool) -> FxHashSet<Port> {
     let mut found = FxHashSet::from_iter([port]);

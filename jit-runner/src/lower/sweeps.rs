@@ -16,6 +16,8 @@ pub struct Nest {
     pub totals: Vec<Total>,
     /// A first index and an extent for each dimension.
     pub dims: Vec<Value>,
+    /// The arrays of a loop whose iterations change elements of their own.
+    pub state: Vec<Val>,
     /// In a task: where its piece begins, and whether it folds its reals, rather than leave the terms to the library.
     pub piece: Option<(Value, bool)>,
 }
@@ -74,7 +76,9 @@ impl Lowerer<'_> {
         let mut numbers: Vec<Value> = Vec::new();
         let is_apart = |total: &Total| total.is_grouped() || apart.iter().any(|it| it.first == total.first);
         if row.is_innermost() {
-            let terms = self.enter(nest.region, indices, 0);
+            nest.state.iter().for_each(|array| self.retain(array));
+            let mut terms = self.enter(nest.region, [indices, nest.state.clone()].concat(), 0);
+            terms.drain(..nest.state.len()).for_each(|array| self.release(&array));
             for total in &nest.totals {
                 match is_apart(total) {
                     true => numbers.push(self.number(total, &terms, &mut words[total.first])),

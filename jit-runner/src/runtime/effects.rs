@@ -13,22 +13,24 @@ use super::{Object, Word, Worker};
 #[derive(Debug)]
 pub enum Site {
     Plain(Span),
-    Assert(Span, String),
+    Assert { span: Span, code: String, message: String, shown: usize },
     Probe(Span, Probe, Type),
     Memo { span: Span, params: Vec<Type>, words: usize, pointers: Vec<usize> },
 }
 
 impl Site {
     pub(super) fn span(&self) -> Span {
-        let (Site::Plain(span) | Site::Assert(span, _) | Site::Probe(span, ..) | Site::Memo { span, .. }) = self;
+        let (Site::Plain(span) | Site::Assert { span, .. } | Site::Probe(span, ..) | Site::Memo { span, .. }) = self;
         *span
     }
 }
 
 /// Ends the run at a failed assertion, or else for want of stack.
-pub(super) extern "C" fn stop_at(worker: &Worker, site: &Site) {
+pub(super) extern "C" fn stop_at(worker: &Worker, site: &Site, cells: Cells) {
     worker.stop(match site {
-        Site::Assert(span, message) => Stop::Assert { span: *span, message: message.clone() },
+        Site::Assert { span, code, message, shown } => {
+            Stop::failed(*span, code, message, cells.slice(*shown).iter().map(|&cell| cell as i64))
+        }
         _ => Stop::Depth { span: Some(site.span()) },
     });
 }

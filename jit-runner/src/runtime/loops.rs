@@ -65,6 +65,8 @@ pub struct Task {
     pub varies: bool,
     /// Its iterations are independent calls, whose cost is known only where no other thread has a share.
     pub forks: bool,
+    /// It uses up nothing that it is given.
+    pub can_repeat: bool,
     pub runs: AtomicU64,
 }
 
@@ -277,6 +279,11 @@ pub(super) extern "C" fn run_loop(
         job.is_aligned = task.folds_blocks || count >= 8 * parts * BLOCK_LENGTH;
         let partial = pool.install(|| job.share(run, 0..count, parts, spare, &spent));
         learn(spent.into_inner());
+        if partial.is_none() && worker.is_alone && task.can_repeat && run.forget_failed_check() {
+            // Which check fails first must not depend on the threads.
+            job.part(&Worker::here(run, 0, true), 0..count);
+            return false;
+        }
         partial
     } else {
         let began = (task.varies && (runs % TIMED_EVERY == 0 || time >= WORTH_SHARING / 16)).then(Instant::now);

@@ -72,6 +72,14 @@ impl Run {
         })
     }
 
+    /// Lets the run go on if it has stopped at a check, and tells whether it had.
+    pub(super) fn forget_failed_check(&self) -> bool {
+        let mut stop = self.stop.lock().unwrap_or_else(PoisonError::into_inner);
+        stop.take_if(|stop| matches!(stop, Stop::Assert { .. }))
+            .inspect(|_| self.has_stopped.store(false, Ordering::Relaxed))
+            .is_some()
+    }
+
     pub(super) fn has_stopped(&self) -> bool {
         self.has_stopped.load(Ordering::Relaxed)
     }

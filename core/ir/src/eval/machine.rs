@@ -180,8 +180,11 @@ impl Machine {
                     vec![Value::Bool(false), error, Value::Stream(stream.clone())]
                 }
             },
-            (Op::Assert(_), _, [Value::Bool(true)]) => Vec::new(),
-            (Op::Assert(message), ..) => return Err(Stop::Assert { span: step.span, message: message.to_string() }),
+            (Op::Assert(_) | Op::Require { .. }, _, [Value::Bool(true), ..]) => Vec::new(),
+            (Op::Assert(message), ..) => return Err(Stop::failed(step.span, Stop::ASSERTION_FAILED, message, [])),
+            (Op::Require { code, message }, _, [_, shown @ ..]) => {
+                return Err(Stop::failed(step.span, code, message, shown.iter().map(Value::to_int_cell)));
+            }
             (Op::Probe(probe), _, inputs) => {
                 host.probe(*probe, step.span, &mut || inputs.first().cloned().unwrap_or(Value::Nil));
                 Vec::new()

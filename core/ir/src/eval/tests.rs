@@ -28,7 +28,7 @@ fn an_error_remembers_its_operands_and_loop_indices() {
         let term = b.binary(Binary::Div, n, i);
         let body = b.close(&[term]);
         let reductions = vec![Reduction { kind: Reduce::Sum, filtered: false }];
-        b.nest(Op::For(ForLoop { rank: 1, ordered: false, reductions }), &[first, n], &[body])[0]
+        b.nest(Op::For(ForLoop { rank: 1, ordered: false, disjoint: false, reductions }), &[first, n], &[body])[0]
     });
     let Value::Error(Some(origin)) = result_for(&sum_of_quotients, 6) else { panic!("no origin") };
     assert_eq!(origin.cause, "division by zero");

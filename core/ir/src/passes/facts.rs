@@ -151,6 +151,7 @@ impl Facts {
             Op::Unary(Unary::Abs) if is_int => (Some((0, of(0).0.abs().max(of(0).1.abs()))), true),
             Op::Unary(Unary::ToInt) if *graph.ty(inputs[0]) == Type::Bool => (Some(of(0)), true),
             Op::Unary(Unary::ToInt) => (Some((0, u32::from(char::MAX).into())), true),
+            Op::Unary(Unary::Wrap32) => (Some((i32::MIN.into(), i32::MAX.into())), true),
             Op::Unary(Unary::ToChar | Unary::Floor | Unary::Ceil | Unary::Trunc | Unary::Round) => (None, false),
             Op::Binary(op) if is_int && !op.is_comparison() => arithmetic(*op, of(0), of(1)),
             Op::Count if of(2).0 > 0 => {

@@ -145,6 +145,11 @@ impl Emitter<'_> {
             }
             (Op::Unary(unary), &Op::Const(operand)) => self.outcome(op, inputs, scalar::unary(*unary, operand)),
             (Op::Unary(Unary::Abs), _) if self.facts.range(inputs[0]).0 >= 0 => Some(inputs[0]),
+            (Op::Unary(Unary::Single), Op::Unary(Unary::Single)) => Some(inputs[0]),
+            (Op::Unary(Unary::Wrap32), _) => {
+                let (low, high) = self.facts.range(inputs[0]);
+                (i32::try_from(low).is_ok() && i32::try_from(high).is_ok()).then_some(inputs[0])
+            }
             (Op::Binary(binary), _) => self.fold_binary(*binary, inputs[0], inputs[1]),
             (Op::Count, _) => self.fold_count(inputs[0], inputs[1], inputs[2]),
             _ => None,

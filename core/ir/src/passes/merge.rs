@@ -147,7 +147,7 @@ impl Merger {
         let graph = copier.old;
         let bounds = copier.inputs(members[0]);
         let indices = copier.new.open_loop(&bounds, &[]);
-        let mut merged = ForLoop { rank: indices.len() as u8, ordered: false, reductions: Vec::new() };
+        let mut merged = ForLoop { rank: indices.len() as u8, ordered: false, disjoint: false, reductions: Vec::new() };
         let (mut results, mut outputs) = (Ports::new(), Ports::new());
         for &member in members {
             let reductions = header(graph, member).map_or(&[][..], |header| &header.reductions);

@@ -201,7 +201,7 @@ impl Lowerer<'_, '_> {
         let turn = if ordered { body(self, indices, previous) } else { self.untimed(|it| body(it, indices, previous)) };
         let region = self.builder.close(&turn.results());
         let inputs: Ports = bounds.iter().flat_map(|it| [it.first, it.last]).chain(state.iter().copied()).collect();
-        let header = ForLoop { rank: bounds.len() as u8, ordered, reductions: turn.reductions() };
+        let header = ForLoop { rank: bounds.len() as u8, ordered, disjoint: false, reductions: turn.reductions() };
         turn.of_loop(&self.builder.nest(Op::For(header), &inputs, &[region]))
     }
 
