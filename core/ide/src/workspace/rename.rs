@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use potok_lang::text::Symbol;
+use potok_lang::text::{Role, Symbol, SymbolKind};
 use potok_lang::{Analysis, Cancel};
 use potok_syntax::{Diagnostic, SourceFile, Span, TextEdit, TextRange, TextSize, apply_edits};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,7 +32,7 @@ impl Workspace {
     }
 
     pub fn rename(&self, analysis: &Arc<dyn Analysis>, offset: TextSize, name: &str) -> Result<Vec<FileEdits>, String> {
-        let symbol = self.renamable(analysis.as_ref(), offset)?;
+        let symbol = self.with_partners(analysis, self.renamable(analysis.as_ref(), offset)?);
         analysis.check_name(&symbol, name)?;
         let mut changes: Vec<FileEdits> = Vec::new();
         for reference in self.references(analysis, &symbol) {
@@ -48,6 +48,16 @@ impl Workspace {
         }
         self.try_out(&symbol, &changes).map_err(|why| format!("cannot rename `{}` to `{name}`: {why}", symbol.name))?;
         Ok(changes)
+    }
+
+    /// The functions that make up a reduction are found by their one name, so they are renamed together.
+    fn with_partners(&self, analysis: &Arc<dyn Analysis>, symbol: Symbol) -> Symbol {
+        if symbol.kind != SymbolKind::Function {
+            return symbol;
+        }
+        let calls = self.references(analysis, &symbol).into_iter().filter(|found| found.role == Role::Calls);
+        let mut meanings = calls.filter_map(|call| self.analyse(&call.file)?.symbol_at(call.range.start()));
+        meanings.find(|meaning| meaning.kind == SymbolKind::Reduction).unwrap_or(symbol)
     }
 
     fn try_out(&self, symbol: &Symbol, changes: &[FileEdits]) -> Result<(), String> {

@@ -2,6 +2,7 @@
 //!
 //! Declarations are kept for as long as no header changes, and a body for as long as its own text does not change either.
 
+mod fragment;
 mod language;
 mod messages;
 mod outline;
@@ -14,6 +15,7 @@ use std::sync::{Arc, OnceLock};
 use potok_lang::{Analysis, Cancel, Executable, LiveComment, Request};
 use potok_syntax::{Diagnostic, FileId, SourceFile, Span};
 
+use fragment::Fragment;
 pub use language::Sisal;
 use outline::ParsedFile;
 pub use queries::Occurrence;
@@ -33,8 +35,8 @@ pub struct SisalAnalysis {
     declarations: Arc<Declarations>,
     /// For each item. Those of built-in sources are checked when they are first asked for.
     bodies: Arc<[OnceLock<Option<Arc<Body>>>]>,
-    /// Where the expressions of a request stand. They count as one more item.
-    request: Option<Span>,
+    /// The expressions of a request or a live comment. They count as one more item.
+    fragment: Option<Arc<Fragment>>,
 }
 
 impl SisalAnalysis {
@@ -57,7 +59,7 @@ impl SisalAnalysis {
                 bodies[item.0 as usize].get_or_init(|| check::item(&sources, &declarations, item).map(Arc::new));
             }
         }
-        Some(SisalAnalysis { sources: Arc::new(sources), declarations, bodies, request: None })
+        Some(SisalAnalysis { sources: Arc::new(sources), declarations, bodies, fragment: None })
     }
 
     /// The same file with another text, among the same other files. Nothing is remembered of it.
@@ -93,19 +95,22 @@ impl SisalAnalysis {
     }
 
     pub fn span(&self, place: Place) -> Span {
-        match self.request {
-            Some(span) if place.item.0 as usize == self.bodies.len() => Span::new(span.file, place.range),
-            _ => self.sources.span(place),
+        match self.fragment_of(place.item) {
+            Some(fragment) => Span::new(fragment.span.file, place.range),
+            None => self.sources.span(place),
         }
     }
 
     pub fn item_span(&self, item: ItemId) -> Span {
-        self.sources.file_of(self.sources.unit_of(item)).file.span(self.sources.item(item).range)
+        match self.fragment_of(item) {
+            Some(fragment) => fragment.span,
+            None => self.sources.file_of(self.sources.unit_of(item)).file.span(self.sources.item(item).range),
+        }
     }
 
     /// Of a definition, or of the pragmas of a declaration.
     pub fn body(&self, item: ItemId) -> Option<&Arc<Body>> {
-        let slot = self.bodies.get(item.0 as usize)?;
+        let Some(slot) = self.bodies.get(item.0 as usize) else { return Some(&self.fragment_of(item)?.body) };
         slot.get_or_init(|| check::item(&self.sources, &self.declarations, item).map(Arc::new)).as_ref()
     }
 
@@ -117,8 +122,7 @@ impl SisalAnalysis {
 
 impl Loader for SisalAnalysis {
     fn neighbours(&self) -> Vec<Vec<Arc<SourceFile>>> {
-        let others = self.sources.files[1..].iter().filter(|parsed| !parsed.file.is_built_in());
-        others.map(|parsed| vec![parsed.file.clone()]).collect()
+        self.sources.neighbours.clone()
     }
 
     fn parse(&self, file: &Arc<SourceFile>, dialect: Dialect) -> Arc<ParsedFile> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use potok_syntax::{FileId, Span, TextRange, TextSize};
 
-use super::SisalAnalysis;
+use super::{Loader, SisalAnalysis};
 use crate::ast;
 use crate::check;
 use crate::hir::{Body, Expr, ExprKind, Local, LocalId, Loop, Resolution};
@@ -21,9 +21,17 @@ pub struct Occurrence {
 }
 
 impl SisalAnalysis {
-    /// The last item that starts at or before `offset`.
+    /// The last item that starts at or before `offset`. A live comment in focus sees what its unit's last item does.
     pub fn item_at(&self, offset: TextSize) -> ItemId {
-        self.sources.item_at(self.source().id(), offset).unwrap_or_default()
+        match &self.fragment {
+            Some(fragment) => self.sources[fragment.unit].last_item(),
+            None => self.sources.item_at(self.source().id(), offset).unwrap_or_default(),
+        }
+    }
+
+    /// The item whose body holds the facts about `offset`.
+    pub fn owner_at(&self, offset: TextSize) -> ItemId {
+        if self.fragment.is_some() { self.fragment_item() } else { self.item_at(offset) }
     }
 
     pub fn items_in(&self, file: FileId) -> impl Iterator<Item = ItemId> {
@@ -34,7 +42,11 @@ impl SisalAnalysis {
         self.sources.item_node(item)
     }
 
-    fn body_around(&self, range: TextRange) -> Option<(&Arc<Body>, Place)> {
+    /// The body that holds `range`, and that range as the body counts it.
+    pub fn body_around(&self, range: TextRange) -> Option<(&Arc<Body>, Place)> {
+        if let Some(fragment) = &self.fragment {
+            return Some((&fragment.body, Place { item: self.fragment_item(), range }));
+        }
         let place = self.sources.place(self.source().span(range))?;
         Some((self.body(place.item)?, place))
     }
@@ -101,6 +113,14 @@ impl SisalAnalysis {
         .map(|(id, _)| id)
     }
 
+    /// The interfaces that could be imported and whose files mention `word`, nearest first.
+    pub fn interfaces_nearby(&self, word: &str) -> Vec<ast::Unit> {
+        let files = std::iter::once(self.source()).chain(self.sources.neighbours.iter().flatten());
+        let likely = files.filter(|file| file.text().contains("interface") && file.text().contains(word));
+        let units = likely.flat_map(|file| Loader::parse(self, file, self.sisal_dialect()).parse.root().units());
+        units.filter(ast::Unit::is_interface).collect()
+    }
+
     /// Whether a value converts unasked, at `offset`.
     pub fn converts(&self, offset: TextSize, from: &Ty, to: &Ty) -> bool {
         check::converts(&self.sources, &self.declarations, self.item_at(offset), from, to)
@@ -139,7 +159,7 @@ impl SisalAnalysis {
 
     /// The name or operator that touches `offset`; of two, the one that starts there.
     pub fn occurrence_at(&self, offset: TextSize) -> Option<Occurrence> {
-        let touching = self.occurrences_in(self.item_at(offset)).filter(|it| it.span.range.contains_inclusive(offset));
+        let touching = self.occurrences_in(self.owner_at(offset)).filter(|it| it.span.range.contains_inclusive(offset));
         touching.max_by_key(|it| it.span.range.start())
     }
 

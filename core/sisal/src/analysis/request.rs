@@ -1,15 +1,12 @@
 //! From a request to the procedure or the expressions that lowering starts from.
 
-use std::sync::Arc;
-
 use potok_lang::{Executable, Request, Target};
 use potok_syntax::{Diagnostic, SourceFile, TextRange};
 
 use super::SisalAnalysis;
 use crate::codes::{Problem, nearest};
 use crate::lowering::{self, Root};
-use crate::names::{ItemId, Place, ProcId, ProcName, UnitId};
-use crate::{check, parser};
+use crate::names::{Place, ProcId, ProcName, UnitId};
 
 impl SisalAnalysis {
     pub(super) fn compile_request(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
@@ -28,17 +25,12 @@ impl SisalAnalysis {
         range: TextRange,
         request: &Request,
     ) -> Result<Executable, Vec<Diagnostic>> {
-        let is_own = file.id() == self.source().id();
-        let parse = parser::parse_expressions(file, range, Some(self.sources.dialect));
-        if parse.has_errors() {
-            return Err(parse.diagnostics);
+        let fragment = self.check_fragment(file, range);
+        let (mut diagnostics, body) = (fragment.parse.diagnostics.clone(), fragment.body.clone());
+        if fragment.parse.has_errors() {
+            return Err(diagnostics);
         }
-        let around = self.sources.item_at(file.id(), range.start()).filter(|_| is_own);
-        let unit = around.map_or_else(|| self.main_unit(), |item| self.sources.unit_of(item));
-        let analysis = SisalAnalysis { request: Some(file.span(range)), ..self.clone() };
-        let place = Place { item: ItemId(self.bodies.len() as u32), range };
-        let body = check::expressions(&self.sources, &self.declarations, unit, place, parse.root().exprs());
-        let mut diagnostics = parse.diagnostics;
+        let analysis = self.with_fragment(fragment);
         let shown = body.problems.iter().filter(|problem| problem.severity != potok_syntax::Severity::Hint);
         diagnostics.extend(shown.map(|problem| analysis.diagnostic(problem)));
         if diagnostics.iter().any(Diagnostic::is_error) {
@@ -47,13 +39,13 @@ impl SisalAnalysis {
         if !body.is_sound(&self.declarations) {
             return Err(self.all_errors());
         }
-        let mut executable = lowering::compile(&analysis, Root::Expressions(Arc::new(body)), request.watch)?;
+        let mut executable = lowering::compile(&analysis, Root::Expressions(body), request.watch)?;
         executable.warnings.extend(diagnostics);
         Ok(executable)
     }
 
     /// The module of the analysed file that holds `main`, or else its last one.
-    fn main_unit(&self) -> UnitId {
+    pub(super) fn main_unit(&self) -> UnitId {
         let own = || self.sources.units_in(self.source().id());
         let main = self.entry(None).ok().map(|main| self.sources.unit_of(self.declarations[main].place().item));
         main.or_else(|| own().rfind(|&unit| !self.sources.outline(unit).is_interface)).unwrap_or_default()

@@ -1,6 +1,5 @@
 //! The files and units of one program.
 
-use std::cell::OnceCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::{Index, Range};
 use std::sync::Arc;
@@ -29,6 +28,8 @@ pub struct Sources {
     pub files: Vec<Arc<ParsedFile>>,
     pub units: Vec<Unit>,
     pub items: Vec<(UnitId, ItemOutline)>,
+    /// The files in which imports are sought: folder by folder, nearest first.
+    pub neighbours: Vec<Vec<Arc<SourceFile>>>,
     /// While it stays the same, so do the declarations.
     pub headers: u64,
 }
@@ -65,13 +66,14 @@ impl Sources {
     /// Finds the units that `root` needs: its own interfaces and bodies, what it imports, and so on.
     pub fn gather(root: Arc<ParsedFile>, loader: &dyn Loader) -> Sources {
         let dialect = root.parse.dialect;
-        let mut sources = Sources { dialect, files: Vec::new(), units: Vec::new(), items: Vec::new(), headers: 0 };
+        let (files, units, items) = Default::default();
+        let mut sources = Sources { dialect, files, units, items, neighbours: Vec::new(), headers: 0 };
         sources.add_all(&root, false);
         sources.add_built_in(&library::STD, loader);
         if dialect == Dialect::Cloud {
             sources.add_built_in(&library::COMPLEX, loader);
         }
-        let neighbours = OnceCell::new();
+        let neighbours = loader.neighbours();
         let mut sought: FxHashSet<Name> = FxHashSet::default();
         let mut next = 0;
         while next < sources.units.len() {
@@ -81,7 +83,7 @@ impl Sources {
                 match library::named(&name, dialect) {
                     Some(source) if !sources.has(&name, true) => sources.add_built_in(source, loader),
                     Some(_) => {}
-                    None => sources.seek(&name, neighbours.get_or_init(|| loader.neighbours()), loader),
+                    None => sources.seek(&name, &neighbours, loader),
                 }
             }
             next += 1;
@@ -92,7 +94,7 @@ impl Sources {
             let rival = unit.rival.as_ref().map(|file| file.id());
             (sources.files[unit.file].headers, unit.index, rival).hash(&mut hasher);
         }
-        Sources { headers: hasher.finish(), ..sources }
+        Sources { headers: hasher.finish(), neighbours, ..sources }
     }
 
     fn has(&self, name: &str, is_interface: bool) -> bool {

@@ -66,17 +66,13 @@ impl<'a> Checker<'a> {
             None => format!("there is no `{name}` here"),
         };
         let problem = Problem::error("unknown-name", *place, message);
-        let start = Place { range: potok_syntax::TextRange::default(), ..*place };
+
         if let Some(later) = self.scope().procedures.get(&wanted).and_then(|it| it.first()).filter(|_| via.is_none()) {
             let problem = problem.label(all[later.id].place(), "it comes later, here");
             if all[later.id].module != self.scope().module {
                 return problem.hint("move the import above its first use");
             }
-            let forward = format!("forward {}", all.header(later.id));
-            let indent = self.sources.file_of(self.unit).file.text()[..self.origin.into()].rsplit('\n').next();
-            let indent = indent.filter(|indent| indent.trim().is_empty()).unwrap_or_default();
-            let problem = problem.hint(format!("move it up, or write `{forward}` above"));
-            return problem.fix("Add the `forward` declaration", vec![(start, format!("{forward}\n{indent}"))]);
+            return problem.hint(format!("move it up, or write `forward {}` above", all.header(later.id)));
         }
         if let Some(other) = all.procedures.iter().find(|it| it.name == wanted && !all[it.module].built_in) {
             let module = &all[other.module].name;
@@ -180,7 +176,14 @@ impl<'a> Checker<'a> {
         {
             return lifted;
         }
-        let Some(found) = &choice.chosen else { return self.refuse(&choice, what, at) };
+        let Some(found) = &choice.chosen else {
+            let reported = self.body.problems.len();
+            let invalid = self.refuse(&choice, what, at);
+            if self.body.problems.len() > reported && values.len() == arguments.len() {
+                self.offer_casts(&choice, &values);
+            }
+            return invalid;
+        };
         self.record(&choice, Some(at), false);
         for (argument, ty) in arguments.iter().zip(&found.signature.params) {
             if let Argument::Value(value) = argument {

@@ -1,14 +1,16 @@
 //! Explicit casts, and the ways into and out of user types.
 
+use potok_syntax::TextRange;
+
 use super::checker::Checker;
 use super::operators::Failure;
-use super::overloads::Wanted;
+use super::overloads::{Choice, Wanted};
 use crate::ast;
 use crate::codes::Problem;
-use crate::hir::{ExprId, ExprKind, Intrinsic};
-use crate::names::ProcName;
+use crate::hir::{ExprId, ExprKind, Intrinsic, Outcome, Refusal};
+use crate::names::{Place, ProcName};
 use crate::syntax::SyntaxKind;
-use crate::types::Ty;
+use crate::types::{Commas, Ty};
 
 impl Checker<'_> {
     pub fn cast(&mut self, cast: &ast::CastExpr) -> ExprId {
@@ -30,6 +32,47 @@ impl Checker<'_> {
             self.report(problem);
             self.push(ExprKind::Invalid, to)
         })
+    }
+
+    /// Whether a written cast would give exactly a `to`.
+    pub fn can_cast(&mut self, value: ExprId, to: &Ty) -> bool {
+        let (cast, _) = self.quietly(|it| it.try_scoped(|it| it.try_cast(value, to).ok_or(())));
+        cast.is_ok_and(|cast| self.ty(cast) == *to)
+    }
+
+    /// The edits that cast the text of `value`, if it can be cast.
+    pub fn cast_edits(&mut self, value: ExprId, to: &Ty) -> Option<Vec<(Place, String)>> {
+        let place = self.body[value].place;
+        if !self.body[value].written || !self.can_cast(value, to) {
+            return None;
+        }
+        let edge = |at| Place { range: TextRange::empty(at), ..place };
+        let (start, end) = (edge(place.range.start()), edge(place.range.end()));
+        Some(match self.operations.contains(&place) {
+            true => vec![(start, "(".into()), (end, format!(") : {to}"))],
+            false => vec![(end, format!(" : {to}"))],
+        })
+    }
+
+    /// Gives the message about a failed call a fix for each candidate that casts would make fit.
+    pub fn offer_casts(&mut self, choice: &Choice, values: &[ExprId]) {
+        for candidate in &choice.candidates {
+            let procedure = &self.declarations[candidate.procedure];
+            let params = &procedure.signature.params;
+            if procedure.generics.is_some() || !matches!(candidate.outcome, Outcome::Refused(Refusal::Argument { .. }))
+            {
+                continue;
+            }
+            let mut misfits: Vec<(ExprId, &Ty)> = values.iter().copied().zip(params).collect();
+            misfits.retain(|(value, ty)| self.chain(&self.ty(*value), ty).is_err());
+            let edits: Option<Vec<_>> = misfits.iter().map(|(value, ty)| self.cast_edits(*value, ty)).collect();
+            let types: Vec<&Ty> = misfits.iter().map(|(_, ty)| *ty).collect();
+            if let Some(edits) = edits.filter(|edits| !edits.is_empty())
+                && let Some(problem) = self.body.problems.pop()
+            {
+                self.report(problem.fix(format!("Cast to `{}`", Commas(&types)), edits.concat()));
+            }
+        }
     }
 
     fn is_based_on(&self, value: ExprId, to: &Ty) -> bool {
@@ -63,13 +106,7 @@ impl Checker<'_> {
         each(self, to).or_else(|| each(self, to.element()?).and_then(|all| self.try_convert(all, to).ok()))
     }
 
-    fn declared_cast(
-        &mut self,
-        value: ExprId,
-        to: &Ty,
-        exact: bool,
-        at: Option<crate::names::Place>,
-    ) -> Option<ExprId> {
+    fn declared_cast(&mut self, value: ExprId, to: &Ty, exact: bool, at: Option<Place>) -> Option<ExprId> {
         let arguments = [Some(self.ty(value))];
         let wanted = Wanted { results: Some(std::slice::from_ref(to)), exact, ..Wanted::new(&arguments) };
         let choice = self.resolve(&self.offers(&ProcName::Cast, None), &wanted);

@@ -48,6 +48,8 @@ pub(super) struct Checker<'a> {
     /// What `_` stands for in a pragma.
     pub subject: Vec<LocalId>,
     pub used_pragmas: FxHashSet<Place>,
+    /// The prefix and infix operations so far: a cast of one needs parentheses.
+    pub operations: Vec<Place>,
     /// How deep contracts are being met by generic procedures, and how many tries that has taken.
     pub witness_depth: u32,
     pub witness_tries: u32,
@@ -78,6 +80,7 @@ impl<'a> Checker<'a> {
             constructors: FxHashMap::default(),
             subject: Vec::new(),
             used_pragmas: FxHashSet::default(),
+            operations: Vec::new(),
             witness_depth: 0,
             witness_tries: 0,
         }

@@ -151,7 +151,7 @@ impl Checker<'_> {
         if let Some((place, reason)) = reason {
             problem = problem.label(place, reason);
         }
-        let can_cast = self.quietly(|it| it.try_scoped(|it| it.try_cast(value, to).ok_or(()))).0.is_ok();
+        let can_cast = self.can_cast(value, to);
         problem = match (&from, to) {
             (Ty::Real, Ty::Integer) if reason.is_some_and(|(_, reason)| reason.contains("first")) => {
                 problem.hint("the first one fixes the type: write it as a real, as in `1.0`")
@@ -163,9 +163,7 @@ impl Checker<'_> {
             _ if can_cast && from.element().is_none() => problem.hint(format!("cast it with `: {to}`")),
             _ => problem,
         };
-        if can_cast && from.element().is_none() && self.body[value].written {
-            let edge = |at| Place { range: potok_syntax::TextRange::empty(at), ..place };
-            let edits = vec![(edge(place.range.start()), "(".into()), (edge(place.range.end()), format!(") : {to}"))];
+        if let Some(edits) = self.cast_edits(value, to) {
             problem = problem.fix(format!("Cast to `{to}`"), edits);
         }
         self.report(problem);

@@ -13,6 +13,9 @@ impl Checker<'_> {
     /// An expression with any number of values.
     pub fn expr(&mut self, expr: &ast::Expr) -> ExprId {
         let place = self.place(expr);
+        if matches!(expr, ast::Expr::Prefix(_) | ast::Expr::Binary(_) | ast::Expr::Compare(_)) {
+            self.operations.push(place);
+        }
         self.at_place(place, |it| {
             it.covered(&ast::pragmas(expr), |it| {
                 let first = it.body.exprs.len() as u32;

@@ -8,10 +8,11 @@ use super::declare::proc_name;
 use super::overloads::{Match, Offer, Wanted, given};
 use super::pragmas;
 use super::written::param_names;
-use crate::ast::{self, Node};
+use crate::ast::{self, AstNode, Node};
 use crate::codes::Problem;
 use crate::hir::{ExprId, ExprKind, Inline, LocalId, LocalKind};
 use crate::names::{Origin, Place, ProcId, ProcName, Symbol};
+use crate::syntax::SyntaxKind;
 use crate::types::{Signature, Ty};
 
 /// What `function f [...]` or `operation + [...]` stands for.
@@ -92,7 +93,14 @@ impl<'a> Checker<'a> {
             self.show_once(local, from);
             local
         };
-        names.zip(&signature.params).map(parameter).collect()
+        let params: Vec<LocalId> = names.zip(&signature.params).map(parameter).collect();
+        // The types were read before the parameters had locals, and `type(x)` may name one.
+        let types = written.syntax().children().filter(|node| node.kind() != SyntaxKind::PRAGMA);
+        for name in types.flat_map(|node| node.descendants()).filter_map(ast::NameExpr::cast) {
+            let local = name.name().and_then(|name| self.find_local(name.text())).filter(|it| params.contains(it));
+            local.into_iter().for_each(|local| self.refer(self.place(&name), Symbol::Local(self.item, local), false));
+        }
+        params
     }
 
     fn results(&mut self, body: Option<ast::ExprList>, written: &ast::Signature, signature: &Signature) -> ExprId {

@@ -21,6 +21,7 @@ mod witnesses;
 mod written;
 
 pub use declare::declarations;
+pub use written::param_names;
 
 use crate::analysis::Sources;
 use crate::ast;

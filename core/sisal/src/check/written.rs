@@ -234,6 +234,7 @@ impl Checker<'_> {
     /// `type(name)` may name an earlier parameter.
     pub fn signature(&mut self, written: &ast::Signature) -> (Signature, Vec<Param>) {
         let (mut signature, mut params, outer) = (Signature::default(), Vec::new(), self.names.len());
+        let references = self.body.facts.references.len();
         for param in written.params() {
             let ty = self.written_type(param.ty());
             for name in param_names(&param) {
@@ -247,7 +248,6 @@ impl Checker<'_> {
                 signature.params.push(ty.clone());
             }
         }
-        let references = self.body.facts.references.len();
         signature.results = written.results().map(|result| self.written_type(result.ty())).collect();
         let mut found = self.body.facts.references.split_off(references);
         found.retain(|it| !matches!(it.symbol, Symbol::Local(_, id) if self.body[id].kind == LocalKind::Made));
@@ -281,7 +281,7 @@ pub(super) fn field_word(is_tag: bool) -> &'static str {
 }
 
 /// One entry for each parameter that `param` stands for.
-pub(super) fn param_names(param: &ast::Param) -> Vec<Option<ast::Name>> {
+pub fn param_names(param: &ast::Param) -> Vec<Option<ast::Name>> {
     let names: Vec<_> = param.names().map(Some).collect();
     if names.is_empty() { vec![None] } else { names }
 }

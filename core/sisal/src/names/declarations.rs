@@ -74,6 +74,11 @@ impl Declarations {
 
     /// A procedure's header as source text has it.
     pub fn header(&self, id: ProcId) -> String {
+        self.header_with(id, self[id].params.iter().map(|param| param.name.clone()))
+    }
+
+    /// As [`Declarations::header`], with these names for the parameters.
+    pub fn header_with(&self, id: ProcId, names: impl Iterator<Item = Option<Name>>) -> String {
         let procedure = &self[id];
         let mut text = procedure.name.with_keyword();
         if let Some(generics) = &procedure.generics {
@@ -83,11 +88,11 @@ impl Declarations {
         } else if !matches!(procedure.name, ProcName::Function(_)) {
             text += " ";
         }
-        let param = |(param, ty): (&Param, &Ty)| match &param.name {
+        let param = |(name, ty): (Option<Name>, &Ty)| match name {
             Some(name) => format!("{name}: {ty}"),
             None => ty.to_string(),
         };
-        let params: Vec<String> = procedure.params.iter().zip(&procedure.signature.params).map(param).collect();
+        let params: Vec<String> = names.zip(&procedure.signature.params).map(param).collect();
         let gap = if params.is_empty() { "" } else { " " };
         format!("{text}({}{gap}returns {})", Commas(&params), Commas(&procedure.signature.results))
     }
