@@ -1,10 +1,75 @@
-//! `potok fmt`
+//! `potok fmt`.
 
-use crate::failure::Failure;
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use potok_syntax::{Encoding, SourceFile, TextEdit, apply_edits, read_text, save_atomically};
+
+use crate::failure::{Failure, say};
+use crate::sources::{SourceOptions, Sources};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "Example:\n  potok fmt --check *.sis")]
+pub struct Arguments {
+    /// The source files; `-` formats standard input to standard output
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Change nothing: name the files that would change, and fail if there are any
+    #[arg(long)]
+    check: bool,
+    #[command(flatten)]
+    sources: SourceOptions,
+}
 
-pub fn fmt(_: Arguments) -> Result<(), Failure> {
-    Err(Failure::wrong("this command is not built yet"))
+/// A file that cannot be formatted does not hold up the others.
+pub fn fmt(arguments: Arguments) -> Result<(), Failure> {
+    let sources = Sources::new(arguments.sources);
+    let mut outcome = Ok(());
+    for path in &arguments.files {
+        if let Err(failure) = format_file(&sources, path, arguments.check) {
+            failure.report();
+            outcome = Err(Failure::REPORTED);
+        }
+    }
+    outcome
+}
+
+fn format_file(sources: &Sources, path: &Path, only_check: bool) -> Result<(), Failure> {
+    let is_piped = path == Path::new("-");
+    let path = if is_piped { Path::new("<stdin>") } else { path };
+    let (text, encoding) = match is_piped {
+        true => read_text(path, Ok(io::stdin()), sources.files.encoding())?,
+        false => read_text(path, File::open(path), sources.files.encoding())?,
+    };
+    let file = sources.files.set_buffer(path, &text);
+    let edits = edits_of(sources, &file)?;
+    match edits.first() {
+        Some(first) if only_check => {
+            let line = file.position(first.range.start()).line;
+            writeln!(io::stdout(), "{}:{line}: not in the standard layout", path.display()).ok();
+            Err(Failure::REPORTED)
+        }
+        _ if is_piped && !only_check => Ok(io::stdout().write_all(&encode(&file, &edits, encoding)?)?),
+        Some(_) => save_atomically(path, &encode(&file, &edits, encoding)?).map_err(|error| unwritten(path, error)),
+        None => Ok(()),
+    }
+}
+
+fn edits_of(sources: &Sources, file: &SourceFile) -> Result<Vec<TextEdit>, Failure> {
+    sources.language_of(file)?.format(file, sources.dialect.as_deref()).map_err(|errors| {
+        sources.report(&errors).ok();
+        say(format!("note: `{}` is left as it is", file.path().display()));
+        Failure::REPORTED
+    })
+}
+
+fn encode(file: &SourceFile, edits: &[TextEdit], encoding: Encoding) -> Result<Vec<u8>, Failure> {
+    let text =
+        apply_edits(file.text(), edits).ok_or_else(|| unwritten(file.path(), "the formatter's edits overlap"))?;
+    encoding.encode(&text).map_err(|error| unwritten(file.path(), error))
+}
+
+fn unwritten(path: &Path, cause: impl std::fmt::Display) -> Failure {
+    Failure::wrong(format!("cannot write `{}`: {cause}", path.display()))
 }

@@ -18,6 +18,8 @@ mod known;
 mod loops;
 mod pragmas;
 mod recovery;
+#[cfg(test)]
+pub(crate) mod samples;
 mod spellings;
 #[cfg(test)]
 mod tests;

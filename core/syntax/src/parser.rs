@@ -200,6 +200,12 @@ impl<'a, K: Kind> Parser<'a, K> {
         self.text[TextRange::new(self.previous_end(), self.range().start())].contains(['\n', '\r'])
     }
 
+    /// The same for the `n`th token, after the first.
+    pub fn nth_begins_line(&self, n: usize) -> bool {
+        let (before, token) = (self.nth_range(n.saturating_sub(1)), self.nth_range(n));
+        self.text.get(before.end().into()..token.start().into()).is_some_and(|gap| gap.contains(['\n', '\r']))
+    }
+
     pub fn at_first_column(&self) -> bool {
         let before = &self.text[TextRange::up_to(self.range().start())];
         before.is_empty() || before.ends_with(['\n', '\r'])

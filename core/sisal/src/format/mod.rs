@@ -1,7 +1,21 @@
 //! The standard layout.
 
+mod style;
+#[cfg(test)]
+mod tests;
+
 use potok_syntax::{Diagnostic, SourceFile, TextEdit};
 
-pub fn format(_: &SourceFile, _: Option<crate::dialect::Dialect>) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
-    Ok(Vec::new())
+use crate::dialect::Dialect;
+use crate::parser::parse;
+
+pub fn format(file: &SourceFile, dialect: Option<Dialect>) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
+    let parsed = parse(file, dialect);
+    // `#error` stops a compiler, but says nothing against the text.
+    let is_fault = |diagnostic: &&Diagnostic| diagnostic.is_error() && diagnostic.code != "user-message";
+    let faults: Vec<Diagnostic> = parsed.diagnostics.iter().filter(is_fault).cloned().collect();
+    if !faults.is_empty() {
+        return Err(faults);
+    }
+    potok_syntax::format::format(&style::Standard, file, &parsed.syntax(), |new| parse(new, dialect).syntax())
 }

@@ -31,6 +31,8 @@ pub(super) struct Grammar<'a> {
     pub blocks: Vec<SyntaxKind>,
     /// The count of mistakes when the current item began.
     pub mistakes_before_item: usize,
+    /// Text between items was skipped. It may have been a header, which says whether functions have bodies.
+    pub may_lack_header: bool,
     pub is_cut_short: bool,
     pub in_pragma: bool,
     /// The text is an expression list, so no item can begin in it.
@@ -54,6 +56,9 @@ impl Grammar<'_> {
     }
 
     pub(super) fn mistake(&mut self, diagnostic: Diagnostic) {
+        // A spelling just before a mistake is most likely a part of it, and must not choose the dialect.
+        let end = self.previous_end();
+        self.spellings.pop_if(|found| found.range.end() == end);
         self.deref_mut().mistake(diagnostic);
     }
 }
@@ -121,6 +126,7 @@ impl<'a> Grammar<'a> {
             anchors: set![EOF, END_KW],
             blocks: Vec::new(),
             mistakes_before_item: 0,
+            may_lack_header: false,
             is_cut_short: false,
             in_pragma: false,
             is_fragment: false,

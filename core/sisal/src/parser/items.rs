@@ -59,7 +59,7 @@ impl Grammar<'_> {
                 p.early_calls = Some(Default::default());
                 p.items(Within::Module);
                 if p.at(END_KW) {
-                    p.structure_mistake(p.expectation("a definition").hint("this file has no header to end"));
+                    p.header_mistake(p.expectation("a definition").hint("this file has no header to end"));
                     p.node(ERROR, |p| (0..2).for_each(|_| _ = p.bump()));
                 }
                 return;
@@ -72,8 +72,11 @@ impl Grammar<'_> {
             p.language();
             p.items(if keyword == MODULE_KW { Within::Module } else { Within::Declarations });
             if p.at(END_KW) {
+                let is_bare = p.at_opening_line(1);
                 p.bump();
-                if !p.eat(keyword) {
+                if is_bare {
+                    p.expected(&format!("`{}`", keyword.text().unwrap_or_default()));
+                } else if !p.eat(keyword) {
                     p.miswritten(1, keyword);
                 }
                 p.eat(SEMICOLON);
@@ -82,6 +85,20 @@ impl Grammar<'_> {
                 p.mendable(NO_ENDING, TextRange::empty(p.previous_end()), ending);
             }
         });
+    }
+
+    /// Reports something that a lost header would explain.
+    fn header_mistake(&mut self, diagnostic: Diagnostic) {
+        if self.may_lack_header { self.known_mistake() } else { self.structure_mistake(diagnostic) }
+    }
+
+    /// Whether the `n`th token begins a line that opens a function or a unit, and so is no part of an `end` before it.
+    pub fn at_opening_line(&self, n: usize) -> bool {
+        matches!(self.nth(n), FUNCTION_KW | MODULE_KW | INTERFACE_KW)
+            && self.nth(n + 1) == IDENT
+            && self.nth_begins_line(n)
+            && !self.nth_begins_line(n + 1)
+            && !self.at_item(n + 1)
     }
 
     fn name_missing<T>(&mut self) -> Option<T> {
@@ -177,7 +194,11 @@ impl Grammar<'_> {
         }
         self.structure_mistake(diagnostic);
         // In the remains of a broken function, an indented `function` is more likely a value than an item.
-        let at_next = |p: &Self| p.at_unit_border(0) || (p.at_item(0) && (was_sound || p.at_first_column()));
+        let at_next = |p: &Self| {
+            let is_operand = set![COMMA, ASSIGN, L_PAREN, L_BRACKET].contains(p.tokens()[p.position() - 1].kind);
+            p.at_unit_border(0) || (p.at_item(0) && ((was_sound && !is_operand) || p.at_first_column()))
+        };
+        self.may_lack_header = true;
         self.node(ERROR, |p| {
             loop {
                 let is_ending = p.at(END_KW) && matches!(p.nth(1), FUNCTION_KW | OPERATION_KW | CONTRACT_KW);
@@ -318,7 +339,7 @@ impl Grammar<'_> {
                     return;
                 }
                 let diagnostic = Diagnostic::error("syntax", p.span(p.range()), "a declaration has no body");
-                p.mistake(diagnostic.hint("define the function in the module, without `forward`"));
+                p.header_mistake(diagnostic.hint("define the function in the module, without `forward`"));
             }
             p.block(keyword, opened, |p| {
                 if p.at_unit_border(0) || p.at_unindented_item() {
@@ -326,7 +347,7 @@ impl Grammar<'_> {
                         Dialect::Sisal32 => "to declare it here and define it later, write `forward` before it",
                         Dialect::Cloud => "a function may be called before its definition, so it needs no declaration",
                     };
-                    p.structure_mistake(p.expectation("the function's body").hint(hint));
+                    p.header_mistake(p.expectation("the function's body").hint(hint));
                 }
                 p.expr_list();
                 p.needless_semicolon();

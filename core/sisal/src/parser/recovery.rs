@@ -145,7 +145,7 @@ impl Grammar<'_> {
             return self.expected(&format!("`{}`", spelling(opener)));
         }
         let partner = self.position() + self.past(0) - 1;
-        let opened = self.bump();
+        let (opened, mistakes) = (self.bump(), self.mistakes());
         let in_quantifier = std::mem::take(&mut self.in_quantifier);
         self.awaiting(awaited, rule);
         self.in_quantifier = in_quantifier;
@@ -160,6 +160,8 @@ impl Grammar<'_> {
             self.eat(closer);
         } else if matches!(self.current(), R_PAREN | R_BRACKET) && !self.at_any(self.anchors) {
             self.miswritten(1, closer);
+        } else if self.mistakes() > mistakes {
+            self.known_mistake();
         } else {
             let edit = TextEdit::insert(self.previous_end(), text);
             self.mistake(diagnostic.fix(format!("Insert `{text}`"), vec![edit]));
@@ -179,7 +181,7 @@ impl Grammar<'_> {
     }
 
     pub fn eat_end(&mut self, keyword: SyntaxKind) -> bool {
-        let found = self.at(END_KW) && self.nth_is(1, keyword);
+        let found = self.at(END_KW) && self.nth_is(1, keyword) && !self.at_opening_line(1);
         if found {
             self.bump();
             self.bump_as(keyword);

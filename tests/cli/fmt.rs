@@ -1,0 +1,48 @@
+use std::fs;
+
+use potok_syntax::Encoding;
+
+use crate::{Folder, SQUARE};
+
+const FORMATTED: &str = "function main(n: integer returns integer)\n  n * n\nend function\n";
+
+fn content(folder: &Folder, name: &str) -> Vec<u8> {
+    fs::read(folder.0.path().join(name)).unwrap()
+}
+
+#[test]
+fn check_names_the_file_and_changes_nothing() {
+    let folder = Folder::with("a.sis", SQUARE).and("b.sis", FORMATTED);
+    let outcome = folder.potok(&["fmt", "--check", "a.sis", "b.sis"], "");
+    assert_eq!((outcome.status, outcome.out.as_str()), (1, "a.sis:1: not in the standard layout\n"));
+    assert_eq!(content(&folder, "a.sis"), SQUARE.as_bytes());
+    folder.potok(&["fmt", "a.sis"], "").prints("");
+    folder.potok(&["fmt", "--check", "a.sis"], "").prints("");
+}
+
+#[test]
+fn a_file_keeps_its_encoding_and_line_ends() {
+    for (label, mark) in [("utf-8", "\u{feff}"), ("utf-16le", "\u{feff}"), ("windows-1251", ""), ("koi8-r", "")] {
+        let bytes = |code: &str| {
+            let text = format!("{mark}// квадрат числа\n{code}").replace('\n', "\r\n");
+            Encoding::named(label).unwrap().encode(&text).unwrap()
+        };
+        let folder = Folder::with("a.sis", bytes(SQUARE));
+        folder.potok(&["fmt", "a.sis"], "").prints("");
+        assert_eq!(content(&folder, "a.sis"), bytes(FORMATTED), "{label}");
+    }
+}
+
+#[test]
+fn a_broken_or_missing_file_is_reported_and_holds_up_no_other() {
+    let broken = "function   f(returns integer) 1 + end function";
+    let folder = Folder::with("a.sis", broken).and("b.sis", SQUARE);
+    folder.potok(&["fmt", "a.sis", "lost.sis", "b.sis"], "").says(1, &["a.sis:1:35", "left as it is", "lost.sis"]);
+    assert_eq!(content(&folder, "a.sis"), broken.as_bytes());
+    assert_eq!(content(&folder, "b.sis"), FORMATTED.as_bytes());
+}
+
+#[test]
+fn a_dash_formats_standard_input() {
+    Folder::with("a.sis", "").potok(&["fmt", "-"], SQUARE).prints(FORMATTED);
+}
