@@ -102,7 +102,7 @@ fn show_whole(ui: &mut Ui, value: &Inspected<'_>) -> Option<Span> {
     ui.button("Go to where it was born").clicked().then_some(origin.span)
 }
 
-fn describe(origin: &Origin, language: &dyn Language) -> String {
+pub fn describe(origin: &Origin, language: &dyn Language) -> String {
     let circumstances = origin.circumstances(&|value| language.show(value));
     circumstances.map_or_else(|| origin.cause.clone(), |circumstances| format!("{}: {circumstances}", origin.cause))
 }

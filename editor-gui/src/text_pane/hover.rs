@@ -1,14 +1,13 @@
 //! What the pointer finds in the text: messages, types, live values and definitions.
 
-use egui::text::LayoutJob;
-use egui::{Color32, Key, Response, RichText, TextFormat, TextStyle, Ui};
+use egui::{Key, Response, RichText, Ui};
 use potok_ir::Span;
 use potok_lang::Analysis;
 use potok_lang::text::Block;
 use potok_syntax::{Diagnostic, TextRange};
 
 use super::marks::Page;
-use crate::theme::{colours, rgb};
+use crate::theme::{colours, prose, rgb, show_diagnostic};
 
 const WIDTH: f32 = 520.0;
 
@@ -27,12 +26,7 @@ pub(super) fn show(
     }
     response.clone().on_hover_ui_at_pointer(|ui| {
         ui.set_max_width(WIDTH);
-        for diagnostic in &here {
-            prose(ui, &diagnostic.message, rgb(colours(ui).of_severity(diagnostic.severity)));
-            for line in diagnostic.notes.iter().chain(&diagnostic.hint) {
-                prose(ui, line, ui.visuals().text_color());
-            }
-        }
+        here.iter().for_each(|diagnostic| show_diagnostic(ui, diagnostic));
         let Some(hover) = hover else { return };
         if !here.is_empty() {
             ui.separator();
@@ -51,16 +45,6 @@ fn block(ui: &mut Ui, block: &Block) {
         Block::Text(text) => prose(ui, text, colour),
         Block::List(items) => items.iter().for_each(|item| prose(ui, &format!("• {item}"), colour)),
     }
-}
-
-/// Text in which a pair of backticks marks code.
-fn prose(ui: &mut Ui, text: &str, colour: Color32) {
-    let mut job = LayoutJob::default();
-    for (part, style) in text.split('`').zip([TextStyle::Body, TextStyle::Monospace].iter().cycle()) {
-        let format = TextFormat::simple(style.resolve(ui.style()), colour);
-        job.append(part, 0.0, TextFormat { valign: egui::Align::Center, ..format });
-    }
-    ui.label(job);
 }
 
 /// The definition of the name that was clicked with Ctrl, or at which F12 was pressed.

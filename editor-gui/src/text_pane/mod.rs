@@ -62,7 +62,8 @@ pub struct TextPane {
     popup: Popup,
     cursor: Option<CCursorRange>,
     move_cursor: Option<TextSize>,
-    reveal: Option<TextRange>,
+    /// What to scroll to, and whether to bring it to the top.
+    reveal: Option<(TextRange, bool)>,
 }
 
 impl TextPane {
@@ -81,7 +82,11 @@ impl TextPane {
 
     /// Scrolls, if `range` is out of sight.
     pub fn reveal(&mut self, range: TextRange) {
-        self.reveal = Some(range);
+        self.reveal = Some((range, false));
+    }
+
+    pub fn scroll_to_top(&mut self, offset: TextSize) {
+        self.reveal = Some((TextRange::empty(offset), true));
     }
 
     /// Moves the cursor, as after an undo, and scrolls to it.
@@ -186,9 +191,11 @@ impl TextPane {
         }
         page.draw_gutter(ui, gutter, current.map_or(&[], |_| self.highlighter.diagnostics()));
 
-        if let Some(range) = self.reveal.take() {
+        if let Some((range, to_top)) = self.reveal.take() {
             let start = page.rect_at(range.start());
-            ui.scroll_to_rect(start.expand2(vec2(f32::from(gutter) + 24.0, 2.0 * start.height())), None);
+            let around = start.expand2(vec2(f32::from(gutter) + 24.0, 2.0 * start.height()));
+            let page = Rect::from_min_size(around.min + vec2(0.0, start.height()), vec2(1.0, room.y - 12.0));
+            ui.scroll_to_rect(if to_top { page } else { around }, None);
         }
         match (&output.edit, cursor) {
             (Some(_), _) if widget.response.changed() => self.popup.after_typing(ui),

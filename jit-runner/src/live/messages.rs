@@ -4,15 +4,17 @@ use std::collections::HashMap;
 use std::io::{self, Read, Write};
 use std::time::Duration;
 
-use potok_ir::{FunctionId, Preview, Program, Span, Stop};
+use potok_ir::{Array, FunctionId, Preview, Program, Span, Stop, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-/// A function without parameters, to be run.
+/// A function to be run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Job {
     pub program: Program,
     pub entry: FunctionId,
+    /// Whole; see [`Job::with_arguments`].
+    pub arguments: Vec<Preview>,
     pub threads: usize,
     /// For the run, and again for each later request.
     pub max_seconds: Option<f64>,
@@ -29,12 +31,38 @@ impl Job {
         Job {
             program,
             entry,
+            arguments: Vec::new(),
             threads: 1,
             max_seconds: Some(5.0),
             max_memory: 1 << 30,
             preview_size: 24,
             chosen: Vec::new(),
         }
+    }
+
+    /// For data that was read from files. Streams and functions cannot cross the pipe.
+    pub fn with_arguments(self, arguments: &[Value]) -> Job {
+        Job { arguments: arguments.iter().map(|value| Preview::without_running(value, usize::MAX)).collect(), ..self }
+    }
+
+    pub(super) fn argument_values(&self) -> Vec<Value> {
+        self.arguments.iter().map(value_of).collect()
+    }
+}
+
+fn value_of(whole: &Preview) -> Value {
+    match whole {
+        Preview::Nil => Value::Nil,
+        Preview::Bool(value) => Value::Bool(*value),
+        Preview::Char(value) => Value::Char(*value),
+        Preview::Int(value) => Value::Int(*value),
+        Preview::Real(value) => Value::Real(*value),
+        Preview::Array { dims, head, more: false } => {
+            Value::Array(Array::new(dims, head.iter().map(value_of).collect::<Vec<Value>>()))
+        }
+        Preview::Record(fields) => Value::Record(fields.iter().map(value_of).collect()),
+        Preview::Union(tag, payload) => Value::Union(*tag, value_of(payload).into()),
+        _ => Value::Error(None),
     }
 }
 

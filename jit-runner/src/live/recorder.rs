@@ -18,7 +18,14 @@ pub(super) struct Recorder {
     first_call_ended: bool,
     pub values: FxHashMap<(Span, u32), Value>,
     times: FxHashMap<Span, Timing>,
-    running: Vec<(Span, Instant)>,
+    running: Vec<Running>,
+}
+
+/// Recursion and threads make one loop or call run several times at once. Its time is that in which any of them ran.
+struct Running {
+    span: Span,
+    since: Instant,
+    times: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -46,10 +53,9 @@ impl Recorder {
         match probe {
             Probe::Enter => self.depth += 1,
             Probe::Leave => self.depth = self.depth.saturating_sub(1),
-            // A recursive call is timed as a whole, where it is made.
-            _ if self.depth > 1 => {}
-            Probe::Start => self.running.push((span, Instant::now())),
+            Probe::Start => self.start(span),
             Probe::Finish => self.finish(span),
+            _ if self.depth > 1 => {}
             // Streams and closures go on after the call has ended, at depth 0.
             _ if self.depth == 1 && self.first_call_ended => {}
             Probe::Iteration => self.count_iteration(span),
@@ -81,11 +87,20 @@ impl Recorder {
         }
     }
 
+    fn start(&mut self, span: Span) {
+        match self.running.iter_mut().find(|running| running.span == span) {
+            Some(running) => running.times += 1,
+            None => self.running.push(Running { span, since: Instant::now(), times: 1 }),
+        }
+    }
+
     fn finish(&mut self, span: Span) {
-        if let Some(at) = self.running.iter().rposition(|(running, _)| *running == span) {
-            let timing = self.times.entry(span).or_default();
-            timing.total += self.running.remove(at).1.elapsed();
-            timing.count += 1;
+        let Some(at) = self.running.iter().position(|running| running.span == span) else { return };
+        let timing = self.times.entry(span).or_default();
+        timing.count += 1;
+        self.running[at].times -= 1;
+        if self.running[at].times == 0 {
+            timing.total += self.running.remove(at).since.elapsed();
         }
     }
 
@@ -104,13 +119,13 @@ impl Recorder {
     /// What is still running counts with its time so far.
     pub fn times(&self) -> HashMap<Span, Timing> {
         let mut times: HashMap<Span, Timing> = self.times.iter().map(|(span, timing)| (*span, *timing)).collect();
-        for (span, since) in &self.running {
+        for Running { span, since, .. } in &self.running {
             times.entry(*span).or_default().total += since.elapsed();
         }
         times
     }
 
     pub fn running(&self) -> Vec<Span> {
-        self.running.iter().map(|(span, _)| *span).collect()
+        self.running.iter().map(|running| running.span).collect()
     }
 }

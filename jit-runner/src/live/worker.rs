@@ -97,7 +97,7 @@ impl Worker {
     fn show(&self, compiled: &Compiled, mut chosen: Vec<(Span, u64)>) -> Vec<Value> {
         self.progress.lock().awaited = true;
         let (results, mut report) = loop {
-            let ran = self.run(&chosen, |settings| compiled.run(Vec::new(), settings));
+            let ran = self.run(&chosen, |settings| compiled.run(self.job.argument_values(), settings));
             match self.progress.lock().recorder.nearest_choice() {
                 Some(nearest) => chosen = nearest,
                 None => break ran,
@@ -110,7 +110,8 @@ impl Worker {
             return results;
         }
         let Job { program, entry, .. } = &self.job;
-        let (results, traced) = self.run(&chosen, |settings| eval::trace(program, *entry, Vec::new(), settings));
+        let (results, traced) =
+            self.run(&chosen, |settings| eval::trace(program, *entry, self.job.argument_values(), settings));
         self.progress.conclude(Report { outcome: traced.outcome, values: traced.values, tracing: false, ..report });
         results
     }

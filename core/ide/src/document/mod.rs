@@ -40,9 +40,11 @@ pub struct Document {
     conflict: Option<(Arc<str>, Encoding)>,
 }
 
-type Stamp = Option<(SystemTime, u64)>;
+/// When a file was written, and its length; `None` if there is no such file.
+pub type Stamp = Option<(SystemTime, u64)>;
 
-fn stamps_of(source: &Path) -> [Stamp; 2] {
+/// Of a source file and of its layout file. While they stay the same, [`Document::look_at_disk`] finds nothing.
+pub fn stamps_of(source: &Path) -> [Stamp; 2] {
     [source, &positions::path_beside(source)]
         .map(|path| fs::metadata(path).and_then(|data| Ok((data.modified()?, data.len()))).ok())
 }

@@ -1,0 +1,49 @@
+//! The values of a file's live comments, for the text pane. They are worked out one at a time.
+
+use std::sync::Arc;
+
+use potok_lang::{Analysis, Language, LiveComment};
+
+use super::evaluation::{Call, Evaluation, show_all};
+use crate::services::Services;
+use crate::text_pane::LiveValue;
+
+#[derive(Default)]
+pub struct Comments {
+    analysis: Option<Arc<dyn Analysis>>,
+    comments: Vec<LiveComment>,
+    /// Of the first comments.
+    values: Vec<LiveValue>,
+    running: Option<Evaluation>,
+}
+
+impl Comments {
+    /// Nothing new is started unless `may_start`, so that the wires get their values first.
+    pub fn update(
+        &mut self,
+        services: &Services,
+        analysis: &Arc<dyn Analysis>,
+        language: &dyn Language,
+        may_start: bool,
+    ) {
+        if !self.analysis.as_ref().is_some_and(|old| Arc::ptr_eq(old, analysis)) {
+            *self =
+                Comments { analysis: Some(analysis.clone()), comments: analysis.live_comments(), ..Self::default() };
+        }
+        if let Some(outcome) = self.running.as_ref().and_then(Evaluation::outcome) {
+            let at = self.comments[self.values.len()].comment.end();
+            let is_error = outcome.as_ref().map_or(true, |all| all.iter().any(|it| it.first_error().is_some()));
+            let text = outcome.map_or_else(|refusal| refusal, |results| show_all(language, &results));
+            self.values.push(LiveValue { at, text, is_error });
+            self.running = None;
+        }
+        if let Some(next) = self.comments.get(self.values.len()).filter(|_| may_start && self.running.is_none()) {
+            self.running =
+                Some(Evaluation::of_expressions(services, analysis.clone(), Call::Written(next.expressions)));
+        }
+    }
+
+    pub fn values(&self) -> &[LiveValue] {
+        &self.values
+    }
+}

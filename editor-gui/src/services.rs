@@ -1,0 +1,37 @@
+//! What every tab shares, and the threads that work for them.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use potok_ide::Workspace;
+use potok_jit_runner::live::Launcher;
+
+/// As deep as the main thread's, since both analyse.
+const STACK: usize = 8 << 20;
+
+#[derive(Clone)]
+pub struct Services {
+    pub workspace: Arc<Workspace>,
+    pub launcher: Launcher,
+    pub context: egui::Context,
+}
+
+impl Services {
+    /// Works on another thread, and repaints when done.
+    pub fn spawn(&self, work: impl FnOnce(&Services) + Send + 'static) {
+        let services = self.clone();
+        let work = move || {
+            work(&services);
+            services.context.request_repaint();
+        };
+        std::thread::Builder::new().stack_size(STACK).spawn(work).expect("the system should start a thread");
+    }
+}
+
+/// A fault in a language must not take the window, and the person's work, with it.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        format!("internal error in Potok: {}", text.unwrap_or("no cause was given"))
+    })
+}
