@@ -11,7 +11,7 @@ use std::time::Duration;
 use potok_ir::Preview;
 use potok_jit_runner::live::{Job, Launcher, Report};
 use potok_lang::{Analysis, LiveComment, Request, Target, Watch};
-use potok_syntax::{Diagnostic, FileId, SourceFile, Span};
+use potok_syntax::{Diagnostic, FileId, Files, SourceFile, Span};
 use tokio::sync::{Notify, Semaphore, watch};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, timeout, timeout_at};
@@ -45,6 +45,7 @@ pub struct LiveValues {
 
 struct Pool {
     client: Client,
+    files: Arc<Files>,
     workers: Semaphore,
     turns: Semaphore,
     refresh_is_due: AtomicBool,
@@ -77,9 +78,9 @@ fn cores() -> usize {
 }
 
 impl LiveValues {
-    pub fn new(client: Client) -> LiveValues {
+    pub fn new(client: Client, files: Arc<Files>) -> LiveValues {
         let (workers, turns) = (Semaphore::new(MAX_WORKERS), Semaphore::new(cores()));
-        let pool = Arc::new(Pool { client, workers, turns, refresh_is_due: AtomicBool::new(false) });
+        let pool = Arc::new(Pool { client, files, workers, turns, refresh_is_due: AtomicBool::new(false) });
         LiveValues { pool, files: Mutex::default() }
     }
 
@@ -164,17 +165,15 @@ impl Evaluation {
 
     /// The comment nearest to the function around `span` among those that reach it, and that function.
     async fn caller_of(&self, span: Span) -> Option<(LiveComment, Span)> {
+        let function = self.analysis.file().span(self.analysis.definition_around(span.range)?);
         let mut callers = Vec::new();
         for (comment, stage) in &self.comments {
             let mut stage = stage.clone();
             let stage = stage.wait_for(|stage| !matches!(stage.progress, Progress::Waiting)).await.ok()?;
-            let around = stage.functions.iter().filter(|function| function.contains(span));
-            callers.extend(around.max_by_key(|function| function.range.len()).map(|&function| (*comment, function)));
+            callers.extend(stage.functions.iter().any(|&reached| function.contains(reached)).then_some(*comment));
         }
-        let gap = |(comment, function): &(LiveComment, Span)| {
-            comment.comment.cover(function.range).len() - comment.comment.len()
-        };
-        callers.into_iter().min_by_key(gap)
+        let gap = |comment: &LiveComment| comment.comment.cover(function.range).len() - comment.comment.len();
+        Some((callers.into_iter().min_by_key(gap)?, function))
     }
 }
 
@@ -195,7 +194,7 @@ impl Pool {
     ) -> Outcome {
         let _worker = self.workers.acquire().await;
         let turn = self.turns.acquire().await;
-        let job = compile(analysis, request, limits).await?;
+        let job = compile(analysis, self.files.clone(), request, limits).await?;
         let functions =
             job.program.function_ids().filter(|&id| id != job.entry).map(|id| job.program.function(id).span);
         stage.send_replace(Stage { progress: Progress::Running(Instant::now()), functions: functions.collect() });
@@ -218,19 +217,27 @@ impl Pool {
     }
 }
 
+/// A program that names its own data reads it from `files`.
 pub async fn compile(
     analysis: Arc<dyn Analysis>,
+    files: Arc<Files>,
     request: Request,
     limits: settings::Live,
 ) -> Result<Job, Vec<Diagnostic>> {
     let whole = analysis.file().span(analysis.file().range());
-    let compiled = in_background(move || analysis.compile(&request)).await;
-    let executable = compiled.map_err(|fault| vec![Diagnostic::error("internal-error", whole, fault.message)])??;
+    let prepare = move || -> Result<Job, Vec<Diagnostic>> {
+        let executable = analysis.compile(&request)?;
+        let data = executable.io.read_files(&files, None).transpose().map_err(|error| vec![*error])?;
+        let job = Job::new(executable.program, executable.entry);
+        Ok(if let Some(data) = data { job.with_arguments(&data.arguments) } else { job })
+    };
+    let job = in_background(prepare).await;
+    let job = job.map_err(|fault| vec![Diagnostic::error("internal-error", whole, fault.message)])??;
     Ok(Job {
         threads: cores(),
         max_seconds: Some(limits.timeout_seconds),
         max_memory: u64::from(limits.memory_mib) << 20,
-        ..Job::new(executable.program, executable.entry)
+        ..job
     })
 }
 

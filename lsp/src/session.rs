@@ -82,10 +82,11 @@ impl Snapshot {
 
 impl Session {
     pub fn new(client: Client, languages: Languages) -> Session {
+        let workspace = Workspace::new(languages, Files::default());
         Session {
-            live: LiveValues::new(client.clone()),
+            live: LiveValues::new(client.clone(), workspace.files().clone()),
             client,
-            workspace: Workspace::new(languages, Files::default()),
+            workspace,
             changed: Notify::new(),
             disk_changed: Notify::new(),
             editor: OnceLock::new(),

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Editor {
     pub server: Option<Child>,
@@ -69,7 +69,8 @@ pub fn apply(text: &str, edits: &Value) -> String {
         let [start, end] = ["start", "end"].map(|key| (offset(text, &edit["range"][key]) as u32).into());
         potok_syntax::TextEdit::replace(potok_syntax::TextRange::new(start, end), edit["newText"].as_str().unwrap())
     };
-    potok_syntax::apply_edits(text, &edits.as_array().unwrap().iter().map(edit).collect::<Vec<_>>()).expect("the edits overlap")
+    potok_syntax::apply_edits(text, &edits.as_array().unwrap().iter().map(edit).collect::<Vec<_>>())
+        .expect("the edits overlap")
 }
 
 fn read_message(input: &mut impl BufRead) -> Option<Value> {
@@ -153,7 +154,8 @@ impl Editor {
 
     /// Takes one message. Gives it if it is an answer.
     fn receive(&mut self) -> Option<Value> {
-        let mut message = self.input.recv_timeout(PATIENCE).unwrap_or_else(|why| panic!("{why}: {:#?}", self.published));
+        let mut message =
+            self.input.recv_timeout(PATIENCE).unwrap_or_else(|why| panic!("{why}: {:#?}", self.published));
         match message["method"].as_str() {
             None => return Some(message),
             Some("textDocument/publishDiagnostics") => {
@@ -172,7 +174,9 @@ impl Editor {
     /// The result or the error.
     pub fn try_request(&mut self, method: &str, params: Value) -> Result<Value, Value> {
         self.requests += 1;
-        self.send_raw(&json!({ "jsonrpc": "2.0", "id": self.requests, "method": method, "params": params }).to_string());
+        self.send_raw(
+            &json!({ "jsonrpc": "2.0", "id": self.requests, "method": method, "params": params }).to_string(),
+        );
         loop {
             if let Some(mut answer) = self.receive().filter(|answer| answer["id"] == self.requests) {
                 return answer.get_mut("result").map(Value::take).ok_or_else(|| answer["error"].take());
@@ -198,7 +202,11 @@ impl Editor {
 
     /// Asks `textDocument/METHOD` at the start of the first `needle`.
     pub fn ask(&mut self, method: &str, name: &str, needle: &str) -> Value {
-        let params = self.place(name, needle, json!({ "context": { "includeDeclaration": true, "triggerKind": 1, "isRetrigger": false } }));
+        let params = self.place(
+            name,
+            needle,
+            json!({ "context": { "includeDeclaration": true, "triggerKind": 1, "isRetrigger": false } }),
+        );
         self.request(&format!("textDocument/{method}"), params)
     }
 

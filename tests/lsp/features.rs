@@ -29,7 +29,9 @@ fn each<'a>(list: &'a Value, pointer: &str) -> Vec<&'a str> {
 #[test]
 fn hover_names_the_overload_and_the_loser() {
     let hover = geometry().hover("main.sis", "norm(corner)");
-    for part in ["function norm(p: point returns real)", "The distance from the origin.", "does not convert to `integer`"] {
+    for part in
+        ["function norm(p: point returns real)", "The distance from the origin.", "does not convert to `integer`"]
+    {
         assert!(hover.contains(part), "{hover}");
     }
 }
@@ -90,8 +92,12 @@ fn rename(editor: &mut Editor, name: &str, needle: &str, new: &str) -> Result<Ve
 #[test]
 fn rename_reaches_closed_files_and_live_comments() {
     let mut editor = geometry();
-    let renamed = |text: &str| text.replace("norm(p", "length(p").replace("norm(c", "length(c").replace("norm(r", "length(r");
-    assert_eq!(rename(&mut editor, "main.sis", "norm(corner)", "length").unwrap(), GEOMETRY.map(|(_, text)| renamed(text)));
+    let renamed =
+        |text: &str| text.replace("norm(p", "length(p").replace("norm(c", "length(c").replace("norm(r", "length(r");
+    assert_eq!(
+        rename(&mut editor, "main.sis", "norm(corner)", "length").unwrap(),
+        GEOMETRY.map(|(_, text)| renamed(text))
+    );
     let renamed = GEOMETRY.map(|(_, text)| text.replace("geometry", "plane"));
     let mut texts = rename(&mut editor, "main.sis", "geometry", "plane").unwrap();
     texts.swap(1, 2);
@@ -104,7 +110,9 @@ fn rename_reaches_closed_files_and_live_comments() {
 fn rename_refuses_what_would_change_the_meaning() {
     let mut editor = Editor::new(&[]);
     editor.open("a.sis", "function f(a: real returns real) let b := 1.0 in sqrt(a + b) end let end function");
-    for (needle, name, why) in [("b :=", "a", "captured"), ("b :=", "end", "keyword"), ("b :=", "1x", "no name"), ("sqrt", "root", "language")] {
+    for (needle, name, why) in
+        [("b :=", "a", "captured"), ("b :=", "end", "keyword"), ("b :=", "1x", "no name"), ("sqrt", "root", "language")]
+    {
         let refusal = rename(&mut editor, "a.sis", needle, name).unwrap_err();
         assert!(refusal.contains(why), "{refusal}");
     }
@@ -134,14 +142,20 @@ fn a_code_action_imports_from_a_file_of_any_name() {
     let params = editor.place("main.sis", "", json!({ "range": range, "context": { "diagnostics": [] } }));
     let actions = editor.request("textDocument/codeAction", params);
     assert_eq!(actions[0]["title"], "Import `geometry`");
-    assert!(apply(&editor.text("main.sis"), &actions[0]["edit"]["changes"][editor.uri("main.sis")]).contains("import geometry\n"));
+    assert!(
+        apply(&editor.text("main.sis"), &actions[0]["edit"]["changes"][editor.uri("main.sis")])
+            .contains("import geometry\n")
+    );
 }
 
 #[test]
 fn the_structure_of_a_file_is_served() {
     let mut editor = geometry();
     let document = editor.document("main.sis");
-    assert_eq!(each(&editor.request("textDocument/documentSymbol", document.clone())[0]["children"], "/name"), ["main"]);
+    assert_eq!(
+        each(&editor.request("textDocument/documentSymbol", document.clone())[0]["children"], "/name"),
+        ["main"]
+    );
     assert_eq!(each(&editor.request("workspace/symbol", json!({ "query": "pnt" })), "/name"), ["point"]);
     let folds = editor.request("textDocument/foldingRange", document.clone());
     assert_eq!(folds, json!([{ "startLine": 0, "endLine": 5 }, { "startLine": 2, "endLine": 3 }]));
@@ -159,7 +173,8 @@ fn diagnostics_have_related_places_and_dim_what_is_unused() {
     let mut editor = Editor::new(&[]);
     editor.open("a.sis", "#if NO\nskipped\n#endif\nfunction f(returns real) let a := 1 in true end let end function");
     let list = editor.diagnostics("a.sis");
-    let dimmed: Vec<&Value> = list.iter().filter(|it| it["tags"] == json!([1])).map(|it| &it["range"]["start"]["line"]).collect();
+    let dimmed: Vec<&Value> =
+        list.iter().filter(|it| it["tags"] == json!([1])).map(|it| &it["range"]["start"]["line"]).collect();
     assert_eq!(dimmed, [1, 3]);
     assert!(list.iter().any(|it| it["relatedInformation"][0]["message"] == "the function returns this"), "{list:#?}");
 }
@@ -169,6 +184,9 @@ fn settings_turn_hints_off() {
     let mut editor = Editor::new(&[]);
     editor.open("a.sis", "function f(returns real) let a := 1 in a end let end function");
     assert!(editor.hints("a.sis").contains(&": integer".into()));
-    editor.notify("workspace/didChangeConfiguration", json!({ "settings": { "potok": { "inlayHints": { "types": false } } } }));
+    editor.notify(
+        "workspace/didChangeConfiguration",
+        json!({ "settings": { "potok": { "inlayHints": { "types": false } } } }),
+    );
     assert_eq!(editor.hints("a.sis"), ["as real"]);
 }

@@ -11,7 +11,8 @@ const WRONG: &str = "function f(returns integer) oops end function";
 fn uris_with_spaces_or_cyrillic_come_back_as_they_were_written() {
     let files = GEOMETRY.map(|(name, text)| (format!("моя папка/{name}"), text));
     let files: Vec<(&str, &str)> = files.iter().map(|(name, text)| (name.as_str(), *text)).collect();
-    for folder in ["моя папка", "%D0%BC%D0%BE%D1%8F%20%D0%BF%D0%B0%D0%BF%D0%BA%D0%B0", "%d0%bc%d0%be%d1%8f%20папка"] {
+    for folder in ["моя папка", "%D0%BC%D0%BE%D1%8F%20%D0%BF%D0%B0%D0%BF%D0%BA%D0%B0", "%d0%bc%d0%be%d1%8f%20папка"]
+    {
         let (mut editor, name) = (Editor::new(&files), format!("{folder}/main.sis"));
         editor.open(&name, &GEOMETRY[2].1.replace("-2", "oops"));
         editor.expect_codes(&name, &["unknown-name"]);

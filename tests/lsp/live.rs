@@ -5,8 +5,7 @@ use serde_json::{Value, json};
 use crate::GEOMETRY;
 use crate::client::{Editor, eventually, position};
 
-pub const FOREVER: &str =
-    "function forever(n: integer returns integer) for x := n while x > 0 do x := x % 7 + 1 returns value of x end for end function";
+pub const FOREVER: &str = "function forever(n: integer returns integer) for x := n while x > 0 do x := x % 7 + 1 returns value of x end for end function";
 const SQUARE: &str = "function square(n: integer returns integer) let m := n * n in m end let end function";
 
 /// With limits that a busy machine does not reach.
@@ -57,7 +56,12 @@ fn an_endless_comment_stops_at_the_limit() {
 #[test]
 fn a_mistake_spoils_only_the_values_that_need_it() {
     let mut editor = patient(&[]);
-    editor.open("a.sis", &format!("{SQUARE}\nfunction bad(returns integer) oops end function\n//> bad()\n//> square(3)\n//> stream [1..]"));
+    editor.open(
+        "a.sis",
+        &format!(
+            "{SQUARE}\nfunction bad(returns integer) oops end function\n//> bad()\n//> square(3)\n//> stream [1..]"
+        ),
+    );
     wait_for_hint(&mut editor, "a.sis", "not run: there is no `oops` here (line 2)");
     wait_for_hint(&mut editor, "a.sis", "= 9");
     wait_for_hint(&mut editor, "a.sis", "= {1 2 3");
@@ -78,13 +82,15 @@ fn execute(editor: &mut Editor, command: &Value, arguments: &Value) -> Result<Va
 
 #[test]
 fn a_lens_runs_a_function_and_a_command_evaluates_the_selection() {
-    let (mut editor, text) = (patient(&[]), format!("{SQUARE}\nfunction main(returns integer) square(5) + 1 end function"));
+    let (mut editor, text) =
+        (patient(&[]), format!("{SQUARE}\nfunction main(returns integer) square(5) + 1 end function"));
     editor.open("a.sis", &text);
     let lenses = editor.request("textDocument/codeLens", editor.document("a.sis"));
     let run = lenses.as_array().unwrap().iter().map(|lens| &lens["command"]).find(|it| it["title"] == "Run").unwrap();
     assert_eq!(execute(&mut editor, &run["command"], &run["arguments"]), Ok(json!({ "ok": true, "text": "26" })));
     let start = text.find("square(5)").unwrap();
-    let arguments = json!([editor.uri("a.sis"), { "start": position(&text, start), "end": position(&text, start + 9) }]);
+    let arguments =
+        json!([editor.uri("a.sis"), { "start": position(&text, start), "end": position(&text, start + 9) }]);
     assert_eq!(execute(&mut editor, &json!("potok.server.evaluate"), &arguments).unwrap()["text"], "25");
 }
 

@@ -12,9 +12,11 @@ fn range(line: usize, start: usize, length: usize) -> Value {
 
 #[test]
 fn columns_after_non_latin_text_are_right_in_every_encoding() {
-    let widths = [("utf-8", BEFORE.len()), ("utf-16", BEFORE.encode_utf16().count()), ("utf-32", BEFORE.chars().count())];
+    let widths =
+        [("utf-8", BEFORE.len()), ("utf-16", BEFORE.encode_utf16().count()), ("utf-32", BEFORE.chars().count())];
     for (encoding, column) in widths {
-        let mut editor = Editor::with(&[], json!({ "capabilities": { "general": { "positionEncodings": [encoding] } } }));
+        let mut editor =
+            Editor::with(&[], json!({ "capabilities": { "general": { "positionEncodings": [encoding] } } }));
         assert_eq!(editor.capabilities["positionEncoding"], encoding);
         editor.open("a.sis", &format!("{BEFORE}oops end function"));
         assert_eq!(editor.diagnostics("a.sis")[0]["range"], range(0, column, 4), "{encoding}");
@@ -30,7 +32,10 @@ fn columns_after_non_latin_text_are_right_in_every_encoding() {
 fn only_cr_lf_and_crlf_end_a_line() {
     for line_end in ["\r\n", "\r", "\n"] {
         let mut editor = Editor::new(&[]);
-        editor.open("a.sis", &["// \u{2028}\u{85}\u{c}", "function f(returns integer)", "  oops", "end function"].join(line_end));
+        editor.open(
+            "a.sis",
+            &["// \u{2028}\u{85}\u{c}", "function f(returns integer)", "  oops", "end function"].join(line_end),
+        );
         assert_eq!(editor.diagnostics("a.sis")[0]["range"], range(2, 2, 4));
         editor.change("a.sis", range(2, 2, 99), "1");
         assert!(editor.diagnostics("a.sis").is_empty());

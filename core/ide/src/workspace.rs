@@ -25,7 +25,7 @@ pub use symbols::{FoundSymbol, flatten_outline, match_quality};
 
 pub struct Workspace {
     languages: Languages,
-    files: Files,
+    files: Arc<Files>,
     state: Mutex<State>,
 }
 
@@ -78,7 +78,7 @@ impl State {
 
 impl Workspace {
     pub fn new(languages: Languages, files: Files) -> Workspace {
-        Workspace { languages, files, state: Mutex::default() }
+        Workspace { languages, files: Arc::new(files), state: Mutex::default() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -89,7 +89,7 @@ impl Workspace {
         &self.languages
     }
 
-    pub fn files(&self) -> &Files {
+    pub fn files(&self) -> &Arc<Files> {
         &self.files
     }
 

@@ -7,7 +7,7 @@ use potok_syntax::{Diagnostic, SourceFile, TextRange};
 
 use crate::graph::GraphFeatures;
 use crate::text::TextFeatures;
-use crate::{Executable, Request};
+use crate::{Executable, Request, Target};
 
 /// Never changes once made, so any thread may ask it anything. Offsets without a file are in [`Analysis::file`].
 pub trait Analysis: TextFeatures + GraphFeatures + Send + Sync {
@@ -29,6 +29,17 @@ pub trait Analysis: TextFeatures + GraphFeatures + Send + Sync {
 
     /// Lowers what `request` reaches. Only errors in that part refuse it, so live values outlast a mistake elsewhere.
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>>;
+
+    /// The whole of the top-level definition around `range`.
+    fn definition_around(&self, range: TextRange) -> Option<TextRange> {
+        self.canvases().into_iter().map(|canvas| canvas.range).find(|whole| whole.contains_range(range))
+    }
+
+    /// A program that holds the code at `range`, to learn what the compiler makes of that code.
+    fn compile_around(&self, range: TextRange) -> Option<Executable> {
+        let canvas = self.canvases().into_iter().find(|canvas| canvas.range.contains_range(range))?;
+        self.compile(&Request { target: Target::Entry(Some(canvas.name)), watch: None }).ok()
+    }
 }
 
 /// A comment such as `//> f(1)`, whose expressions are evaluated as the text changes.

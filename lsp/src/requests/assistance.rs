@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use potok_ide::match_quality;
 use potok_lang::text::{self, Block};
-use potok_lang::{Request, Target};
+
 use potok_syntax::{Span, TextRange, TextSize};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
@@ -52,11 +52,9 @@ pub async fn hover(session: &Arc<Session>, place: TextDocumentPositionParams) ->
     Ok(Some(Hover { contents, range: Some(snapshot.text.range(hover.range)) }))
 }
 
-/// What the compiler does to the loop at `span` when its function is the entry.
+/// What the compiler does to the loop at `span`.
 fn explain_loop(snapshot: &Snapshot, span: Span) -> Option<[Block; 2]> {
-    let canvas = snapshot.analysis.canvases().into_iter().find(|canvas| canvas.range.contains_range(span.range))?;
-    let request = Request { target: Target::Entry(Some(canvas.name)), watch: None };
-    let executable = snapshot.analysis.compile(&request).ok()?;
+    let executable = snapshot.analysis.compile_around(span.range)?;
     let reports = potok_jit_runner::explain(&executable.program, executable.entry);
     let remarks = reports.into_iter().find(|report| report.span == span)?.remarks;
     (!remarks.is_empty()).then(|| [Block::Text("In machine code:".into()), Block::List(remarks)])

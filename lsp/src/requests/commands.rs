@@ -104,7 +104,8 @@ async fn evaluate(snapshot: Snapshot, expressions: Expressions) -> Outcome {
     let request = Request { target: Target::Expressions { file, range }, watch: None };
     let limits = snapshot.session.settings().live;
     let limits = settings::Live { timeout_seconds: limits.timeout_seconds.max(MIN_SECONDS), ..limits };
-    let compiled = live::compile(snapshot.analysis.clone(), request, limits).await;
+    let compiled =
+        live::compile(snapshot.analysis.clone(), snapshot.session.workspace.files().clone(), request, limits).await;
     let job = compiled.map_err(|errors| describe_errors(&snapshot, &errors))?;
     match &live::run(Job { preview_size: PREVIEW_SIZE, ..job }).await.outcome {
         Some(Ok(values)) => {

@@ -13,7 +13,7 @@ mod sources;
 use std::sync::{Arc, OnceLock};
 
 use potok_lang::{Analysis, Cancel, Executable, LiveComment, Request};
-use potok_syntax::{Diagnostic, FileId, SourceFile, Span};
+use potok_syntax::{Diagnostic, FileId, SourceFile, Span, TextRange};
 
 use fragment::Fragment;
 pub use language::Sisal;
@@ -164,5 +164,13 @@ impl Analysis for SisalAnalysis {
 
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
         self.compile_request(request)
+    }
+
+    fn definition_around(&self, range: TextRange) -> Option<TextRange> {
+        Some(self.item_span(self.item_at(range.start())).range).filter(|whole| whole.contains_range(range))
+    }
+
+    fn compile_around(&self, range: TextRange) -> Option<Executable> {
+        self.compile_procedure_at(range.start())
     }
 }

@@ -1,12 +1,12 @@
 //! From a request to the procedure or the expressions that lowering starts from.
 
 use potok_lang::{Executable, Request, Target};
-use potok_syntax::{Diagnostic, SourceFile, TextRange};
+use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
 
 use super::SisalAnalysis;
 use crate::codes::{Problem, nearest};
 use crate::lowering::{self, Root};
-use crate::names::{Place, ProcId, ProcName, UnitId};
+use crate::names::{Place, ProcId, ProcName, Symbol, UnitId};
 
 impl SisalAnalysis {
     pub(super) fn compile_request(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
@@ -17,6 +17,22 @@ impl SisalAnalysis {
             }
             Target::Expressions { file, range } => self.compile_expressions(file, *range, request),
         }
+    }
+
+    /// A generic procedure has code only for a use, so its nearest caller that is not generic is compiled.
+    pub(super) fn compile_procedure_at(&self, offset: TextSize) -> Option<Executable> {
+        let all = &self.declarations;
+        let (mut reached, mut next) = (vec![*all.procedure_of.get(&self.item_at(offset))?], 0);
+        while all[*reached.get(next)?].generics.is_some() {
+            let callee = Symbol::Procedure(reached[next]);
+            let calls = |id: &ProcId| {
+                self.body_of(*id).is_some_and(|it| it.facts.references.iter().any(|it| it.symbol == callee))
+            };
+            let callers = self.procedures_in(self.source().id()).filter(|id| !reached.contains(id)).filter(calls);
+            reached.extend(callers.collect::<Vec<_>>());
+            next += 1;
+        }
+        lowering::compile(self, Root::Procedure(reached[next]), None).ok()
     }
 
     fn compile_expressions(

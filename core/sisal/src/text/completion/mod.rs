@@ -48,7 +48,7 @@ pub fn at(analysis: &SisalAnalysis, offset: TextSize) -> Option<Completions> {
             DIRECTIVE => return keywords::directives(token, offset),
             LINE_COMMENT | INT | REAL => return None,
             SKIPPED_TEXT if !analysis.is_focused() => return None,
-            BLOCK_COMMENT | STRING | CHAR if is_inside => return None,
+            kind if is_inside && kind != WHITESPACE && kind != SKIPPED_TEXT && !is_word(kind) => return None,
             _ => {}
         }
     }
