@@ -1,0 +1,1 @@
+require('potok').set_up_buffer('//')
