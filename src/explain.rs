@@ -1,5 +1,6 @@
 //! `potok explain`.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use potok_lang::Explanation;
@@ -12,6 +13,13 @@ use crate::sources::languages;
 pub struct Arguments {
     /// The code that a message shows in brackets [default: list all codes]
     code: Option<String>,
+    /// Leave out what other languages say of the code
+    #[arg(long, value_name = "LANGUAGE", value_parser = dialects())]
+    lang: Option<String>,
+}
+
+fn dialects() -> Vec<&'static str> {
+    languages().iter().flat_map(|language| language.info().dialects).copied().collect()
 }
 
 /// The codes that belong to no one language.
@@ -89,22 +97,29 @@ Name the language or the encoding where the guess is wrong.",
 ];
 
 pub fn explain(arguments: Arguments) -> Result<(), Failure> {
-    let mut all: Vec<Explanation> = languages().iter().flat_map(|language| language.explanations()).collect();
-    all.extend(OF_RUNS);
-    all.sort_by_key(|explanation| explanation.code);
+    let languages = languages();
+    let chosen = arguments.lang.as_deref().and_then(|name| languages.by_dialect(name));
+    // Each with the language that it belongs to. Languages may share a code, and explain it in their own terms.
+    let mut all: Vec<(Option<&str>, Explanation)> = OF_RUNS.iter().map(|&explanation| (None, explanation)).collect();
+    for language in languages.iter().filter(|it| chosen.is_none_or(|chosen| chosen.info().id == it.info().id)) {
+        all.extend(language.explanations().into_iter().map(|explanation| (Some(language.info().id), explanation)));
+    }
+    let codes: BTreeSet<&str> = all.iter().map(|(_, explanation)| explanation.code).collect();
     let mut out = io::stdout().lock();
     let Some(asked) = arguments.code else {
-        all.dedup_by_key(|explanation| explanation.code);
-        return Ok(all.iter().try_for_each(|explanation| writeln!(out, "{}", explanation.code))?);
+        return Ok(codes.iter().try_for_each(|code| writeln!(out, "{code}"))?);
     };
     // A code is often pasted with what surrounds it, as `error[unknown-name]:`.
     let code = asked.rsplit('[').next().unwrap_or_default().trim_end_matches([']', ':']).to_lowercase();
-    let Some(found) = all.iter().find(|explanation| explanation.code == code) else {
-        let likeness = |explanation: &&Explanation| (strsim::jaro_winkler(explanation.code, &code) * 100.0) as u32;
-        let near = all.iter().max_by_key(likeness).filter(|nearest| likeness(nearest) >= 80);
-        let advice =
-            near.map_or("`potok explain` lists them all".to_owned(), |it| format!("did you mean `{}`?", it.code));
+    if !codes.contains(code.as_str()) {
+        let likeness = |known: &&str| (strsim::jaro_winkler(known, &code) * 100.0) as u32;
+        let near = codes.into_iter().max_by_key(likeness).filter(|nearest| likeness(nearest) >= 80);
+        let advice = near.map_or("`potok explain` lists them all".to_owned(), |near| format!("did you mean `{near}`?"));
         return Err(Failure::usage(format!("no message has the code `{asked}`; {advice}")));
-    };
-    Ok(writeln!(out, "{}\n\n{}", found.code, found.text.trim())?)
+    }
+    let entries = all.iter().filter(|(_, explanation)| explanation.code == code).map(|(language, explanation)| {
+        let whose = language.map(|id| format!(" ({id})")).unwrap_or_default();
+        format!("{code}{whose}\n\n{}\n", explanation.text.trim())
+    });
+    Ok(write!(out, "{}", entries.collect::<Vec<_>>().join("\n"))?)
 }

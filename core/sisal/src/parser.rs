@@ -36,11 +36,12 @@ pub use pragmas::PRAGMAS;
 use rowan::GreenNode;
 
 use crate::ast::{self, AstNode};
-pub use crate::codes::syntax::EXPLANATIONS;
 use crate::dialect::Dialect;
 use crate::lexer::{self, Lexed, LineRule, Mode, Token};
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxNode;
+
+pub const EXPLANATIONS: &[potok_lang::Explanation] = &[];
 
 /// A text as a tree. It may be sent between threads; the nodes that [`Parse::root`] gives may not.
 #[derive(Clone, Debug)]

@@ -1,7 +1,6 @@
 //! The checker's messages, and what `potok explain` says of their codes.
 
 mod problem;
-pub mod syntax;
 
 pub use problem::Problem;
 
@@ -20,5 +19,6 @@ pub fn nearest<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> Opti
 }
 
 pub fn explanations() -> Vec<potok_lang::Explanation> {
-    Vec::new()
+    let entries = include_str!("explanations.md").split("\n# ").skip(1).filter_map(|entry| entry.split_once('\n'));
+    entries.map(|(code, text)| potok_lang::Explanation { code: code.trim(), text: text.trim() }).collect()
 }

@@ -202,7 +202,13 @@ impl Grammar<'_> {
         let ending = format!("end {word}");
         let mut diagnostic = self.expectation(&format!("`{ending}`"));
         diagnostic.code = "unclosed-block";
-        let diagnostic = diagnostic.label(self.span(opened), format!("to close this `{word}`"));
+        let mut diagnostic = diagnostic.label(self.span(opened), format!("to close this `{word}`"));
+        let pairs = self.tokens()[..self.position()].windows(2).rev();
+        let mut inside = pairs.take_while(|pair| pair[0].range.start() > opened.start());
+        if keyword == IF_KW && inside.any(|pair| (pair[0].kind, pair[1].kind) == (ELSE_KW, IF_KW)) {
+            diagnostic =
+                diagnostic.hint("`else if` opens a second `if`, with an `end if` of its own; `elseif` does not");
+        }
         let is_fused = self.at(IDENT) && self.nth_text(0).strip_prefix("end") == Some(word);
         if is_fused || (self.at(END_KW) && !self.at_outer_end()) {
             let next = self.nth(1);
