@@ -340,6 +340,7 @@ impl Builder<'_> {
             node.kind = if expr.kind() == ERROR { NodeKind::Broken } else { NodeKind::Formula };
             node.title = one_line(expr);
             node.tooltip.clone_from(&node.title);
+            self.legend.folded.insert(node.key.clone());
             self.take_names(&mut node, expr);
         } else {
             let operands = operands::operands(expr, &self.scopes);

@@ -17,11 +17,10 @@ use potok_lang::graph::{
     Action, Canvas, Change, Diagram, Gesture, GraphFeatures, NodeKey, PaletteItem, PortKey, Refusal, SectionKey, View,
 };
 use potok_syntax::{TextRange, TextSize};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use canvases::{functions, live_calls, parameters};
 pub(crate) use facts::Facts;
-pub(crate) use operands::operands;
 
 use crate::analysis::SisalAnalysis;
 use crate::syntax::SyntaxNode;
@@ -38,6 +37,8 @@ pub(crate) struct Sketch {
 #[derive(Default)]
 pub(crate) struct Legend {
     pub parts: FxHashMap<NodeKey, Part>,
+    /// The nodes that show several operators as their text.
+    pub folded: FxHashSet<NodeKey>,
     pub notes: FxHashMap<NodeKey, TextRange>,
     pub inputs: FxHashMap<PortKey, Input>,
     pub outputs: FxHashMap<PortKey, Output>,
@@ -132,5 +133,24 @@ impl GraphFeatures for SisalAnalysis {
     fn diagram(&self, view: &View) -> Option<Diagram> {
         Sketch::new(self, view).map(|sketch| sketch.diagram)
     }
-    //GESTURES
+
+    fn palette(&self, view: &View, fitting: Option<&PortKey>) -> Vec<PaletteItem> {
+        gestures::palette(self, view, fitting)
+    }
+
+    fn targets(&self, view: &View, port: &PortKey) -> Vec<(PortKey, Result<(), Refusal>)> {
+        gestures::targets(self, view, port)
+    }
+
+    fn actions(&self, view: &View, selection: &[NodeKey]) -> Vec<Action> {
+        gestures::actions(self, view, selection)
+    }
+
+    fn copy(&self, view: &View, selection: &[NodeKey]) -> String {
+        gestures::copy(self, view, selection)
+    }
+
+    fn perform(&self, view: &View, gesture: &Gesture) -> Result<Change, Refusal> {
+        gestures::perform(self, view, gesture)
+    }
 }

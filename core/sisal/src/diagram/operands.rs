@@ -25,7 +25,7 @@ pub(super) fn is_global(node: &SyntaxNode, scopes: &Scopes) -> bool {
 }
 
 /// The nearest expressions inside `node`, in order. A range gives its bounds, and a function's name is left out.
-pub(crate) fn operands(node: &SyntaxNode, scopes: &Scopes) -> Vec<SyntaxNode> {
+pub(super) fn operands(node: &SyntaxNode, scopes: &Scopes) -> Vec<SyntaxNode> {
     let mut found = Vec::new();
     for child in node.children() {
         match child.kind() {

@@ -1,0 +1,5 @@
+//! Diagrams of Sisal functions, and gestures in them, through the interface that the editor uses.
+
+mod bench;
+mod building;
+mod random;
