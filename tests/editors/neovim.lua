@@ -7,7 +7,9 @@ vim.notify = function(message)
 end
 
 local function wait_for(what, condition)
-  assert(vim.wait(PATIENCE_MS, condition, 20), ('waited in vain for %s; notices: %s'):format(what, vim.inspect(notices)))
+  if not vim.wait(PATIENCE_MS, condition, 20) then
+    error(('waited in vain for %s; notices: %s'):format(what, vim.inspect(notices)))
+  end
 end
 
 local function assert_holds(text, part)

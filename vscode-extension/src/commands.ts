@@ -55,7 +55,9 @@ export class Commands {
 
   private async evaluateSelection(): Promise<void> {
     const { document, selection } = requireEditor();
-    const text = selection.isEmpty ? await this.ask("An expression, in this file's scope") : document.getText(selection);
+    const text = selection.isEmpty
+      ? await this.ask("An expression, in this file's scope")
+      : document.getText(selection);
     const client = await this.server.client();
     if (!text || !client) {
       return;

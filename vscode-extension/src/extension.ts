@@ -9,7 +9,8 @@ let running: Server | undefined;
 
 export function activate(context: vscode.ExtensionContext): void {
   const server = (running = new Server());
-  const opened = (document: vscode.TextDocument) => (isProgram(document) ? void server.client() : claimIfSisal(document));
+  const opened = (document: vscode.TextDocument) =>
+    isProgram(document) ? void server.client() : claimIfSisal(document);
   const reconfigure = async (change: vscode.ConfigurationChangeEvent) => {
     if (change.affectsConfiguration("potok.path")) {
       await server.restartIfStarted();

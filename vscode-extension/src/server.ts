@@ -34,7 +34,6 @@ export class Server {
     await client?.dispose().catch((error: unknown) => this.output.appendLine(String(error)));
   }
 
-
   async settingsChanged(): Promise<void> {
     const client = await this.current;
     await client?.sendNotification(DidChangeConfigurationNotification.type, { settings: settings() });

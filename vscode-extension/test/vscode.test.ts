@@ -46,7 +46,10 @@ step("an untrusted workspace is analysed, but nothing in it runs", async () => {
 
 step("trust brings the live value, which follows the text", async () => {
   await code.command("Manage Workspace Trust");
-  await code.page.getByRole("button", { name: /^Trust/ }).first().click();
+  await code.page
+    .getByRole("button", { name: /^Trust/ })
+    .first()
+    .click();
   await code.status("Restricted Mode").waitFor({ state: "detached" });
   await code.open("main.sis");
   await code.line("= 42").waitFor();
@@ -60,7 +63,9 @@ step("a diagnostic appears and clears", async () => {
   await code.goTo(18, 9);
   await type("l");
   await code.errors.waitFor();
-  await code.until(code.page.locator(".monaco-hover", { hasText: "did you mean `area`" }), () => code.command("Show or Focus Hover"));
+  await code.until(code.page.locator(".monaco-hover", { hasText: "did you mean `area`" }), () =>
+    code.command("Show or Focus Hover"),
+  );
   await code.photograph("diagnostic");
   await press("Escape");
   await press("Backspace");
@@ -101,7 +106,10 @@ step("the selection is evaluated, and a lens runs its function", async () => {
   await press("Shift+Enter");
   await code.notice("twice(21) = 63").waitFor();
   await code.editor.locator(".codelens-decoration a", { hasText: "Run" }).first().click();
-  await code.page.locator(".quick-input-widget", { hasText: "The arguments of twice" }).locator("input[type=text]").fill("5");
+  await code.page
+    .locator(".quick-input-widget", { hasText: "The arguments of twice" })
+    .locator("input[type=text]")
+    .fill("5");
   await press("Enter");
   await code.notice("twice(5) = 15").waitFor();
 });

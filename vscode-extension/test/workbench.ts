@@ -130,9 +130,12 @@ export class Workbench {
 
   /** Types `text` in the quick input, and takes the row that has `row`. */
   private async pick(text: string, row: string): Promise<void> {
-    await this.page.keyboard.press("F1");
-    await this.page.locator(".quick-input-box input").fill(text);
-    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: row }).first().click();
+    const wanted = this.page.locator(".quick-input-list .monaco-list-row", { hasText: row }).first();
+    await this.until(wanted, async () => {
+      await this.page.keyboard.press("F1");
+      await this.page.locator(".quick-input-box input").fill(text);
+    });
+    await wanted.click();
   }
 
   async command(title: string): Promise<void> {
@@ -149,7 +152,7 @@ export class Workbench {
     return this.page.locator(".statusbar-item", { hasText: text }).first();
   }
 
-  /** Makes a gesture until its effect shows: one that comes before the server has started has none. */
+  /** Makes a gesture until its effect shows: one that comes while VS Code or the server is starting has none. */
   async until(effect: Locator, gesture: () => Promise<void>): Promise<void> {
     const deadline = Date.now() + PATIENCE_MS;
     for (;;) {

@@ -86,10 +86,14 @@ fn in_item(parent: &SyntaxNode, left: &SyntaxElement, right: &SyntaxElement) -> 
     })
 }
 
-/// Whether a list is one expression that ends with `end`.
-fn is_block(list: &SyntaxElement) -> bool {
+/// Whether an expression of this kind ends with `end`.
+fn is_block(kind: SyntaxKind) -> bool {
+    matches!(kind, LET_EXPR | IF_EXPR | CASE_EXPR | LOOP_EXPR | LAMBDA)
+}
+
+fn is_one_block(list: &SyntaxElement) -> bool {
     let only = list.as_node().and_then(|list| list.first_child().filter(|first| first.next_sibling().is_none()));
-    only.is_some_and(|expr| matches!(expr.kind(), LET_EXPR | IF_EXPR | CASE_EXPR | LOOP_EXPR | LAMBDA))
+    only.is_some_and(|expr| is_block(expr.kind()))
 }
 
 fn in_block(parent: &SyntaxNode, left: &SyntaxElement, right: &SyntaxElement) -> Option<Gap> {
@@ -108,7 +112,8 @@ fn in_block(parent: &SyntaxNode, left: &SyntaxElement, right: &SyntaxElement) ->
         (LOOP_INIT, LET_KW | INITIAL_KW, _) | (RETURNS, RETURNS_KW, _) => KEPT,
         (LOOP_INIT, ..) if parent.first_token().is_some_and(|first| first.kind() == IDENT) => FILL.hanging(),
         (LOOP_INIT, ..) => FILL,
-        (DEFINITION | FIELD_DEF | PLACEMENT, ASSIGN, _) | (REDUCTION, OF_KW, _) if is_block(right) => INSIDE,
+        (DEFINITION | FIELD_DEF | PLACEMENT, ASSIGN, _) | (REDUCTION, OF_KW, _) if is_one_block(right) => INSIDE,
+        (EXPR_LIST, COMMA, next) if is_block(next) => INSIDE.hanging(),
         _ => return None,
     })
 }

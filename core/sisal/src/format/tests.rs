@@ -47,6 +47,7 @@ fn a_program_on_one_line_is_spread_out() {
 fn a_block_with_one_break_gets_them_all() {
     assert_body("let a:=1;b:=2 in a end\nlet", "let a := 1; b := 2 in a end let");
     assert_body("let a:=1;b:=2\nin a end let", "let\n  a := 1;\n  b := 2\nin\n  a\nend let");
+    assert_body("0, if a then 1\nend if", "0,\nif a then 1\nend if");
     assert_body("if a then 1 else\n2 end if", "if a then 1\nelse\n  2\nend if");
     assert_body(
         "for i in A do x := i;\ny := x returns sum of y end for",

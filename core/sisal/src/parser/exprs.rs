@@ -356,11 +356,9 @@ impl Grammar<'_> {
         }
         let mut unknown = Vec::new();
         if let Err(flaw) = read_literal(kind, text, self.dialect, &mut unknown) {
-            self.report(Diagnostic::error("bad-literal", self.span(range), flaw.message).hint(flaw.hint));
-            // With no closing quote it has taken the rest of its line.
-            if matches!(kind, STRING | CHAR) {
-                self.known_mistake();
-            }
+            let diagnostic = Diagnostic::error("bad-literal", self.span(range), flaw.message).hint(flaw.hint);
+            // A lost quote turns the rest of its line inside out.
+            if matches!(kind, STRING | CHAR) { self.mistake(diagnostic) } else { self.report(diagnostic) }
         }
         for escape in unknown {
             let offset = |at: usize| range.start() + TextSize::new(at as u32);

@@ -85,6 +85,7 @@ fn one_mistake_gives_one_message() {
         ("a §== b", "expected `=`, found `==`"),
         ("a §and b", "expected `&`, found `and`"),
         ("g(1, (2 + 3)§", "expected `)`, found `end function`"),
+        ("§'a, 'b', 'c'", "a character literal holds exactly one character"),
         ("A[1§) + 2", "expected `]`, found `)`"),
         ("let x §= 1 in x end let", "expected `:=`, found `=`"),
         ("let x := §; y := 2 in y end let", "expected an expression, found `;`"),
