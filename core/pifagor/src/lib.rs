@@ -1,31 +1,28 @@
-//! Pifagor for Potok.
+//! Pifagor for Potok: a functional dataflow language with data, parallel and delayed lists.
+//!
+//! A file goes through [`lexer`] and [`parser`] to a syntax tree, and on to [`hir`], the graph that everything else
+//! reads. [`names`] links the files of a folder. [`lowering`] gives the IR, and also the [shapes](types) that editors show.
 
-use std::sync::Arc;
+mod analysis;
+mod atoms;
+mod codes;
+mod diagram;
+mod format;
+mod gestures;
+mod hir;
+mod io;
+mod lexer;
+mod lowering;
+mod names;
+mod parser;
+mod syntax;
+mod text;
+mod types;
+mod word;
 
-use potok_lang::{Analysis, Cancel, Explanation, Language, LanguageInfo};
-use potok_syntax::{Files, SourceFile};
+pub use analysis::Pifagor;
 
-#[derive(Default)]
-pub struct Pifagor {}
-
-impl Language for Pifagor {
-    fn info(&self) -> &'static LanguageInfo {
-        &LanguageInfo { id: "pifagor", dialects: &["pifagor"], extensions: &["pfg", "pif"] }
-    }
-
-    fn recognises(&self, _: &SourceFile) -> bool {
-        false
-    }
-
-    fn analyse(&self, _: &Files, _: &Arc<SourceFile>, _: Option<&str>, _: &Cancel) -> Option<Arc<dyn Analysis>> {
-        None
-    }
-
-    fn show(&self, _: &potok_ir::Preview) -> String {
-        String::new()
-    }
-
-    fn explanations(&self) -> Vec<Explanation> {
-        Vec::new()
-    }
+/// Runs one level of a recursion whose depth the program decides.
+fn deeper<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, work)
 }

@@ -1,0 +1,1 @@
+impl potok_lang::graph::GraphFeatures for crate::analysis::PifagorAnalysis {}

@@ -1,0 +1,1 @@
+impl potok_lang::text::TextFeatures for crate::analysis::PifagorAnalysis {}
