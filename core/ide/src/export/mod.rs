@@ -57,6 +57,7 @@ fn kind_name(node: &Node) -> &'static str {
         (NodeKind::Formula, _) => "formula",
         (NodeKind::Call, _) => "call",
         (NodeKind::Constructor, _) => "constructor",
+        (NodeKind::Parallel, _) => "parallel",
         (NodeKind::Selector, _) => "selector",
         (NodeKind::Generator, _) => "generator",
         (NodeKind::Carried, _) => "carried",

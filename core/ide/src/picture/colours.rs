@@ -111,7 +111,7 @@ impl Colours {
             NodeKind::Operator | NodeKind::Formula => self.blue,
             NodeKind::Call => self.violet,
             NodeKind::Constructor | NodeKind::Selector => self.orange,
-            NodeKind::Generator | NodeKind::Reduction => self.teal,
+            NodeKind::Generator | NodeKind::Reduction | NodeKind::Parallel => self.teal,
             NodeKind::Carried => self.yellow,
             NodeKind::Test => self.pink,
             NodeKind::Broken => self.red,

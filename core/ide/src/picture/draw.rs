@@ -1,14 +1,14 @@
 //! How the parts of a layout look, on any surface.
 
-use potok_lang::graph::{NodeKind, Parallelism};
+use potok_lang::graph::{FrameKind, NodeKind, Parallelism};
 use potok_syntax::Severity;
 
 use super::colours::{Colour, Colours};
 use super::geometry::{Path, Point, Rect, point};
 use super::layout::{Layout, PlacedNode, PlacedNote, PlacedPort, PlacedSection, PlacedWire, Role};
 use super::metrics::{
-    CAPTION, HEADER, LONGEST_TEXT, NOTE_LINE, PADDING, PORT_RADIUS, ROW, SMALL_SIZE, TEXT_SIZE, TITLE_SIZE, clip,
-    text_width,
+    CAPTION, HEADER, LONGEST_TEXT, NOTE_LINE, PADDING, PORT_RADIUS, ROW, SMALL_SIZE, TEXT_SIZE, TITLE_LINE, TITLE_SIZE,
+    abridge, clip, text_width,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -91,13 +91,15 @@ impl Artist<'_> {
             let fill = if is_frame { fill } else { colours.node.mix(hue, 0.55) };
             return surface.rect(placed.rect, [0.0; 2], Some(fill), (is_frame || worst.is_some()).then_some(outline));
         }
-        surface.rect(placed.rect, [RADIUS; 2], Some(fill), None);
-        let bottom = if placed.rect.height() > HEADER { 0.0 } else { RADIUS };
-        surface.rect(placed.header(), [RADIUS, bottom], Some(header), None);
+        let is_deferred = placed.node.frame.as_ref().is_some_and(|frame| frame.kind == FrameKind::Deferred);
+        let radius = if is_deferred || placed.node.kind == NodeKind::Parallel { 0.0 } else { RADIUS };
+        surface.rect(placed.rect, [radius; 2], Some(fill), None);
+        let bottom = if placed.rect.height() > placed.header().height() { 0.0 } else { radius };
+        surface.rect(placed.header(), [radius, bottom], Some(header), None);
         for &section in &placed.sections {
             self.section(surface, &self.layout.sections[section], placed, hue);
         }
-        surface.rect(placed.rect, [RADIUS; 2], None, Some(outline));
+        self.border(surface, placed, outline, radius, is_deferred);
         self.heading(surface, placed, header);
         for &port in placed.inputs.iter().chain(&placed.outputs) {
             self.row(surface, port, 0.0);
@@ -111,13 +113,36 @@ impl Artist<'_> {
         }
     }
 
+    /// What runs later, if at all, has a dashed border; values side by side stand between doubled ones.
+    fn border(&self, surface: &mut impl Surface, placed: &PlacedNode, stroke: Stroke, radius: f32, is_dashed: bool) {
+        let Rect { min, max } = placed.rect;
+        if is_dashed {
+            surface.path(&Path::through(min, &[point(max.x, min.y), max, point(min.x, max.y), min]), stroke, true);
+        } else {
+            surface.rect(placed.rect, [radius; 2], None, Some(stroke));
+        }
+        for x in [min.x + 3.0, max.x - 3.0].into_iter().filter(|_| placed.node.kind == NodeKind::Parallel) {
+            surface.path(&Path::through(point(x, min.y), &[point(x, max.y)]), stroke, false);
+        }
+        // The results of the sections run up the right border to the frame's outputs.
+        let tabs = placed.sections.iter().map(|&it| &self.layout.sections[it]).filter(|it| !it.results.is_empty());
+        if let Some((last, &first)) = tabs.last().zip(placed.outputs.first()) {
+            let rail = Rect::between(point(max.x - 3.0, self.layout.ports[first].at.y), point(max.x, last.tab.max.y));
+            surface.rect(rail, [0.0; 2], Some(stroke.colour), None);
+        }
+    }
+
     fn heading(&self, surface: &mut impl Surface, placed: &PlacedNode, background: Colour) {
         let colours = self.colours;
         let above = placed.rect.min + point(2.0, -CAPTION / 2.0 - 1.0);
         let class = placed.outputs.first().map(|&port| self.layout.ports[port].port.class).unwrap_or_default();
         write(surface, above, &placed.caption, TEXT_SIZE, colours.of_type(class), LONGEST_TEXT);
         let mut at = placed.rect.min + point(PADDING, HEADER / 2.0);
-        at.x += write(surface, at, &placed.node.title, TITLE_SIZE, colours.text, LONGEST_TEXT);
+        for (row, line) in placed.title_lines.iter().enumerate().rev() {
+            let (text, start) = (&placed.node.title[line.clone()], at + point(0.0, TITLE_LINE * row as f32));
+            let width = write(surface, start, text, TITLE_SIZE, colours.text, LONGEST_TEXT);
+            at.x += if row == 0 { width } else { 0.0 };
+        }
         let parallelism = placed.node.frame.as_ref().and_then(|frame| frame.parallelism.as_ref());
         for (index, tag) in placed.tags().enumerate() {
             let is_parallel = index == 0 && parallelism == Some(&Parallelism::Parallel);
@@ -184,12 +209,14 @@ impl Artist<'_> {
             (None, Some(value)) => (&value.text, TEXT_SIZE, hue.mix(colours.text, 0.25)),
             (None, None) => (&placed.port.type_text, SMALL_SIZE, colours.faint.mix(colours.node, 0.2)),
         };
-        let text = clip(text, size, field.width() - 8.0);
+        let is_type = size == SMALL_SIZE;
+        let text =
+            if is_type { abridge(text, size, field.width() - 3.0) } else { clip(text, size, field.width() - 8.0) };
         let slack = field.width() - text_width(&text, size);
         let inset = match placed.role {
-            Role::Output => slack - 4.0,
+            Role::Output => slack - slack.min(8.0) / 2.0,
             _ if placed.port.literal.is_some() => slack / 2.0,
-            _ => 4.0,
+            _ => slack.min(8.0) / 2.0,
         };
         write(surface, point(field.min.x + inset, placed.at.y), &text, size, colour, field.width());
     }

@@ -93,6 +93,8 @@ pub enum NodeKind {
     Call,
     /// Builds an array, a record, a list.
     Constructor,
+    /// Several values side by side, each of which goes on by itself.
+    Parallel,
     /// Takes a part of a value, or replaces one.
     Selector,
     /// Gives a loop its iterations.

@@ -164,6 +164,9 @@ impl Builder<'_> {
 
     pub fn input(&mut self, node: &NodeKey, name: &str, label: &str, feed: Feed) -> Port {
         let mut port = self.port(node, name, label, &feed.ty);
+        if let (Source::Read(_), Slot::Written(read, _), "") = (&feed.source, &feed.slot, label) {
+            port.label = one_line(read);
+        }
         let source = match feed.source {
             Source::Made(from) | Source::Read(from) => Some(from),
             Source::Literal(text) => {
@@ -329,6 +332,8 @@ impl Builder<'_> {
 
     fn operation(&mut self, expr: &SyntaxNode, wish: &str) -> Vec<Feed> {
         let mut node = self.node(wish, NodeKind::Formula, String::new(), expr);
+        // The text of a long chain would be kept once for each of its links.
+        node.text = (expr.text_range().len() < 600.into() || expr.kind() == ERROR).then(|| one_line(expr));
         let outer = self.formula.clone();
         let mut is_whole = expr.kind() == ERROR || shapes::binds_names(expr);
         if !is_whole && outer.is_none() && is_formula(&self.facts, expr) {
@@ -338,7 +343,7 @@ impl Builder<'_> {
         node.fold = self.formula.clone().map(|key| Fold { key, open: !is_whole });
         if is_whole {
             node.kind = if expr.kind() == ERROR { NodeKind::Broken } else { NodeKind::Formula };
-            node.title = one_line(expr);
+            node.title = node.text.clone().unwrap_or_else(|| "…".to_owned());
             node.tooltip.clone_from(&node.title);
             self.legend.folded.insert(node.key.clone());
             self.take_names(&mut node, expr);
@@ -349,15 +354,14 @@ impl Builder<'_> {
             self.describe_callee(&mut node, expr);
         }
         self.formula = outer;
-        // The text of a long chain would be kept once for each of its links.
-        node.text = (expr.text_range().len() < 2000.into()).then(|| one_line(expr));
+
         node.name = Some(String::new());
         let feeds = (0..self.facts.types(expr).len()).map(|index| self.made(&mut node, expr, index)).collect();
         self.add(node, Role::Value, expr);
         feeds
     }
 
-    /// Gives `node` an input for each name that `expr` reads, called as the name is.
+    /// Gives `node` an input for each name that `expr` reads.
     fn take_names(&mut self, node: &mut Node, expr: &SyntaxNode) {
         let mut names: Vec<(Def, Vec<SyntaxNode>)> = Vec::new();
         for (read, def) in self.scopes.free_in(expr.text_range()).filter(|(read, _)| shapes::is_read(&read.syntax)) {
@@ -366,6 +370,8 @@ impl Builder<'_> {
                 None => names.push((def.clone(), vec![read.syntax.clone()])),
             }
         }
+        // In the order in which their nodes mostly stand, so that fewer wires cross.
+        names.sort_by_key(|(def, _)| def.name.range().start());
         for (def, reads) in names {
             let (label, source) = (one_line(&reads[0]), self.source_of(&reads[0]));
             let feed = Feed { source, ty: self.facts.type_of_name(&def.name), slot: Slot::Reads(reads) };

@@ -42,6 +42,7 @@ impl Builder<'_> {
             let tags: Vec<String> =
                 branch.children().filter(|it| it.kind() == NAME_REF).map(|it| one_line(&it)).collect();
             let keyword = own_tokens(&branch).next().map(|it| it.text().to_owned()).unwrap_or_default();
+            let keyword = if keyword == "if" { "then" } else { &keyword };
             let title = format!("{keyword} {}", tags.join(", ")).trim_end().to_owned();
             let mut section = self.new_section(format!("{}/{name}", node.key), title, &branch);
             let tests =

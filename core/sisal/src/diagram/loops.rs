@@ -175,7 +175,7 @@ impl Builder<'_> {
         let written = self.facts.analysis.source().text()[reduction.range().start().into()..of.into()].trim();
         (node.place, node.name, node.text) = (Place::Exit, Some(String::new()), Some(written.to_owned()));
         self.within(inside, |it| it.take(&mut node, syntax, &taken));
-        for port in node.inputs.iter_mut().filter(|port| port.label.is_empty()) {
+        for port in node.inputs.iter_mut().filter(|port| port.name.starts_with("in")) {
             let Some(Slot::Written(operand, _)) = self.legend.inputs.get(&port.key).map(|it| &it.slot) else {
                 continue;
             };
@@ -183,6 +183,8 @@ impl Builder<'_> {
                 port.label = "at".to_owned();
             } else if operand.text_range().end() <= of {
                 port.label = "with".to_owned();
+            } else if reduction.values().is_some_and(|it| it.range() == operand.text_range()) {
+                port.label.clear();
             }
         }
         for _ in 0..self.value_count(whole, reduction) {

@@ -1,7 +1,6 @@
 //! The title, the kind and the operands of an expression that is drawn as one plain node.
 
 use potok_lang::graph::NodeKind;
-use potok_syntax::TextSize;
 
 use super::Facts;
 use super::scopes::Scopes;
@@ -11,14 +10,14 @@ use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxNode;
 
 /// Longer stretches of arithmetic are cut into several formulas.
-const LONGEST_FORMULA: TextSize = TextSize::new(100);
+const LONGEST_FORMULA: usize = 72;
 
 /// Whether it is the name of a procedure, such as `f`, `m.f` or `f.[real]`, or a name that means nothing.
 pub(super) fn is_global(node: &SyntaxNode, scopes: &Scopes) -> bool {
     match node.kind() {
         NAME_EXPR | OLD_EXPR => scopes.def(node).is_none(),
         FIELD_EXPR | INSTANCE_EXPR => {
-            node.text_range().len() <= LONGEST_FORMULA && exprs(node).next().is_some_and(|it| is_global(&it, scopes))
+            shapes::is_within(node, LONGEST_FORMULA) && exprs(node).next().is_some_and(|it| is_global(&it, scopes))
         }
         _ => false,
     }
@@ -39,16 +38,14 @@ pub(super) fn operands(node: &SyntaxNode, scopes: &Scopes) -> Vec<SyntaxNode> {
     found
 }
 
-/// The text of the node itself, with a dot for each operand, and without the first if it begins with that.
+/// The text of the node itself, without its first operand if it begins with that. Only short operands are spelled out.
 fn skeleton(node: &SyntaxNode, operands: &[SyntaxNode]) -> String {
-    let (text, start) = (node.to_string(), node.text_range().start());
-    let (mut shown, mut done) = (String::new(), 0);
-    for range in operands.iter().map(|it| it.text_range() - start) {
-        shown += &text[done..range.start().into()];
-        shown += if range.start() == 0.into() { "" } else { "·" };
-        done = range.end().into();
-    }
-    (shown + &text[done..]).split_whitespace().collect::<Vec<_>>().join(" ")
+    shapes::spaced_around(node, &|part| match () {
+        () if !operands.contains(part) => None,
+        () if part.text_range().start() == node.text_range().start() => Some(""),
+        () if (shapes::is_read(part) || shapes::is_atom(part)) && shapes::is_within(part, 12) => None,
+        () => Some("…"),
+    })
 }
 
 pub(super) fn heading(node: &SyntaxNode, operands: &[SyntaxNode]) -> (NodeKind, String) {
@@ -122,7 +119,7 @@ pub(super) fn label(facts: &Facts, node: &SyntaxNode, operand: &SyntaxNode, inde
 
 /// Whether it is a short stretch of two or more operators, selections and standard functions, on names and literals.
 pub(super) fn is_formula(facts: &Facts, node: &SyntaxNode) -> bool {
-    if node.text_range().len() > LONGEST_FORMULA {
+    if !shapes::is_within(node, LONGEST_FORMULA) {
         return false;
     }
     let mut steps = 0;
@@ -132,7 +129,8 @@ pub(super) fn is_formula(facts: &Facts, node: &SyntaxNode) -> bool {
             NAME_EXPR | OLD_EXPR | TRIPLET => {}
             PAREN_EXPR if exprs(&part).count() == 1 => {}
             CALL_EXPR if facts.callee(&part).is_some_and(|(_, callee)| facts.is_built_in(callee)) => steps += 1,
-            PREFIX_EXPR | BINARY_EXPR | COMPARE_EXPR | INDEX_EXPR | FIELD_EXPR | CAST_EXPR => steps += 1,
+            PREFIX_EXPR | BINARY_EXPR | COMPARE_EXPR | FIELD_EXPR | CAST_EXPR => steps += 1,
+            INDEX_EXPR | ARRAY_UPDATE if !shapes::binds_names(&part) => steps += 1,
             _ => return false,
         }
     }

@@ -6,12 +6,25 @@ use potok_syntax::TextRange;
 use super::draft::Draft;
 use super::places::Source;
 use super::scene::Scene;
-use super::text::{Text, Value, replace};
+use super::text::{Edit, Text, Value, replace};
 use super::{Outcome, other, stale};
 use crate::ast::{self, AstNode, Node};
 use crate::diagram::Role;
-use crate::diagram::shapes::one_line;
+use crate::diagram::shapes::{one_line, tokens};
 use crate::syntax::SyntaxKind::*;
+use crate::syntax::SyntaxNode;
+
+/// The edit that makes `expr`, which reads `old` on one line, read `new`, if one number is all that differs.
+fn changed_token(expr: &SyntaxNode, old: &str, new: &str) -> Option<Edit> {
+    let mut at = 0;
+    tokens(expr).filter(|it| !it.kind().is_trivia()).find_map(|token| {
+        let start = at + old[at..].find(token.text())?;
+        at = start + token.text().len();
+        let number = new.strip_prefix(&old[..start])?.strip_suffix(&old[at..])?;
+        let is_number = number.starts_with(|c: char| c.is_ascii_digit()) && number.parse::<f64>().is_ok();
+        (matches!(token.kind(), INT | REAL) && is_number).then(|| replace(token.text_range(), number))
+    })
+}
 
 pub(super) fn set_text<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, key: &NodeKey, text: &str) -> Outcome<()> {
     if let Some(&range) = scene.sketch.legend.notes.get(key) {
@@ -48,7 +61,14 @@ pub(super) fn set_text<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, key: &NodeK
                 return Err(other("one generator is needed here, such as `i in 1..n`"));
             }
         }
-        _ => draft.write(&[mark], text)?,
+        _ => {
+            draft.expressions(text)?;
+            // A change within one token, as when a number is dragged, leaves the spaces and comments around it alone.
+            match changed_token(&part.syntax, node.text.as_deref().unwrap_or_default(), text) {
+                Some(edit) => draft.edit(edit),
+                None => draft.write(&[mark], text)?,
+            }
+        }
     }
     draft.check_syntax()?;
     let typed = typed..draft.new_id();

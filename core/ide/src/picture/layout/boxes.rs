@@ -51,7 +51,7 @@ impl PlacedPort {
     /// The room for a value depends on its type alone, so that nothing moves when values change.
     fn field_width(&self, shows_value: bool) -> f32 {
         let characters = match self.port.class {
-            TypeClass::Boolean => 5,
+            TypeClass::Boolean => 6,
             TypeClass::Integer | TypeClass::Unknown => 7,
             TypeClass::Real | TypeClass::Function => 8,
             _ => 14,
@@ -83,35 +83,64 @@ fn header_width(placed: &PlacedNode) -> f32 {
         () if has_button(&placed.node) => 15.0,
         () => 0.0,
     };
-    (width_of(&placed.node.title, TITLE_SIZE) + tags + extra).max(width_of(&placed.caption, TEXT_SIZE)) + 2.0 * PADDING
+    let line_width = |(row, line): (usize, &std::ops::Range<usize>)| {
+        width_of(&placed.node.title[line.clone()], TITLE_SIZE) + if row == 0 { tags + extra } else { 0.0 }
+    };
+    let lines = placed.title_lines.iter().enumerate().map(line_width);
+    lines.fold(width_of(&placed.caption, TEXT_SIZE), f32::max) + 2.0 * PADDING
+}
+
+/// Whether it only passes on or takes in one wire, whose value is shown where that begins. Its header is then all of it.
+fn is_bare(placed: &PlacedNode, ports: &[PlacedPort]) -> bool {
+    let is_plain = |&port: &usize| ports[port].port.label.is_empty() && ports[port].port.literal.is_none();
+    matches!(placed.node.kind, NodeKind::Carried | NodeKind::Test)
+        && (placed.inputs.len() == 1 && placed.outputs.len() <= 1 && placed.sections.is_empty())
+        && placed.inputs.iter().chain(&placed.outputs).all(is_plain)
 }
 
 /// The sections of a frame must have their sizes.
 pub(super) fn size_node(layout: &mut Layout, index: usize) {
     let Layout { nodes, ports, sections, .. } = layout;
     let placed = &mut nodes[index];
-    let top = HEADER + 2.0;
-    let rows = placed.inputs.len().max(placed.outputs.len());
+    let header = placed.header().height();
+    if is_bare(placed, ports) {
+        placed.rect = Rect::at(point(0.0, 0.0), header_width(placed).ceil(), header);
+        placed.inputs.iter().for_each(|&it| ports[it].at = point(0.0, HEADER / 2.0));
+        placed.outputs.iter().for_each(|&it| ports[it].at = point(placed.rect.width(), HEADER / 2.0));
+        return;
+    }
+    let top = header + 2.0;
+
     // Where a value goes no further, the input shows it.
     let is_sink = placed.node.kind == NodeKind::Result;
-    let mut ends = vec![PADDING - SPACE; rows];
+    let mut ends = vec![PADDING; placed.inputs.len() + placed.outputs.len()];
     for (row, &input) in placed.inputs.iter().enumerate() {
         ends[row] = ports[input].place_input(row_middle(top, row), 0.0, is_sink);
     }
-    let output_width = |port: &PlacedPort| SPACE + port.label_width() + port.field_width(true);
-    let row_width = |row: usize| ends[row] + placed.outputs.get(row).map_or(0.0, |&it| output_width(&ports[it]));
-    let widest_row = (0..rows).map(row_width).fold(0.0, f32::max) + PADDING;
+    let output_width = |port: &PlacedPort| {
+        let apart = if port.port.label.is_empty() { 4.0 } else { 2.0 * SPACE };
+        apart + port.label_width() + port.field_width(true)
+    };
     let widest_section = placed.sections.iter().map(|&it| sections[it].rect.width()).fold(0.0, f32::max);
-    let width = header_width(placed).max(widest_row).max(widest_section).max(48.0).ceil();
+    let least = ends.iter().map(|end| end + PADDING).fold(header_width(placed).max(widest_section).max(48.0), f32::max);
+    let size_from = |first: usize| {
+        let widths =
+            placed.outputs.iter().zip(&ends[first..]).map(|(&it, end)| end + output_width(&ports[it]) + PADDING);
+        (first, widths.fold(least, f32::max).ceil(), placed.inputs.len().max(first + placed.outputs.len()))
+    };
+    // Diagrams grow wide much sooner than tall, so the outputs move down to rows that have room for them.
+    let cost = |&(first, width, rows): &(usize, f32, usize)| width + 44.0 * rows as f32 + 6.0 * first as f32;
+    let best = (0..=placed.inputs.len().min(8)).map(size_from).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+    let (first, width, rows) = best.unwrap_or_else(|| size_from(0));
 
-    for (row, &output) in placed.outputs.iter().enumerate() {
+    for (row, &output) in (first..).zip(&placed.outputs) {
         let (port, y) = (&mut ports[output], row_middle(top, row));
         let spare = if placed.sections.is_empty() && port.port.label.is_empty() { f32::INFINITY } else { 0.0 };
-        let room = (width - PADDING - ends[row] - SPACE).min(port.field_width(true) + spare);
+        let room = (width - PADDING - ends[row]).min(port.field_width(true) + spare);
         port.at = point(width, y);
         port.field = Some(Rect::at(point(width - PADDING - room, y - FIELD / 2.0), room, FIELD));
     }
-    let mut height = if rows == 0 { HEADER } else { top + ROW * rows as f32 + 2.0 };
+    let mut height = if rows == 0 { header } else { top + ROW * rows as f32 + 2.0 };
     for &section in &placed.sections {
         height = stack_section(&mut sections[section], ports, width, height);
     }
@@ -154,7 +183,7 @@ pub(super) fn size_tab(section: &mut PlacedSection, ports: &mut [PlacedPort]) {
     for (row, &result) in section.results.iter().enumerate() {
         width = width.max(ports[result].place_input(row_middle(2.0, row), 0.0, false));
     }
-    section.tab = Rect::at(point(0.0, 0.0), width + SPACE, ROW * section.results.len() as f32 + 4.0);
+    section.tab = Rect::at(point(0.0, 0.0), width + 4.0, ROW * section.results.len() as f32 + 4.0);
 }
 
 pub(super) fn size_note(placed: &mut PlacedNote, widest: f32) {

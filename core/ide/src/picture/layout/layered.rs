@@ -12,6 +12,8 @@ pub(super) enum Column {
     Border,
     First,
     Any,
+    /// It has no outputs, so it may share the last column.
+    Sink,
     Last,
 }
 
@@ -32,12 +34,15 @@ pub(super) struct Anchor {
 pub(super) struct Drawing {
     pub corners: Vec<Point>,
     /// For each edge, from the right side of its first column to the left side of its last. `None` for one that does
-    /// not run rightwards.
+    /// not run rightwards, or got no lanes.
     pub paths: Vec<Option<Path>>,
 }
 
 const BOX_GAP: f32 = 20.0;
 const LANE_GAP: f32 = 11.0;
+const MOST_LANES: usize = 40_000;
+/// What a bend in an edge costs, as a length.
+const BEND: f32 = 30.0;
 
 /// An item or a lane.
 struct Cell {
@@ -72,7 +77,11 @@ pub(super) fn draw(items: &[Item], edges: &[(Anchor, Anchor)]) -> Drawing {
         );
     }
     let mut lanes = FxHashMap::default();
-    let chains: Vec<_> = edges.iter().map(|&(from, to)| grid.thread(from, to, &mut lanes)).collect();
+    let reach = longest_threaded(edges, &ranks);
+    let mut thread = |&(from, to): &(Anchor, Anchor)| {
+        if ranks[to.item] <= ranks[from.item] + reach { grid.thread(from, to, &mut lanes) } else { Vec::new() }
+    };
+    let chains: Vec<_> = edges.iter().map(&mut thread).collect();
     grid.order();
     grid.set_heights();
     let columns = grid.columns(items);
@@ -91,6 +100,17 @@ pub(super) fn draw(items: &[Item], edges: &[(Anchor, Anchor)]) -> Drawing {
         corners: grid.cells[..items.len()].iter().map(corner).collect(),
         paths: chains.into_iter().map(trace).collect(),
     }
+}
+
+/// How many columns an edge may pass in lanes. There is no limit unless the lanes together would be too many to order.
+fn longest_threaded(edges: &[(Anchor, Anchor)], ranks: &[usize]) -> usize {
+    let mut longest: FxHashMap<(usize, u32), usize> = FxHashMap::default();
+    for (from, to) in edges {
+        let length = longest.entry((from.item, from.y.to_bits())).or_default();
+        *length = ranks[to.item].saturating_sub(ranks[from.item]).max(*length);
+    }
+    let mut reaches = std::iter::successors(Some(ranks.len() + 2), |reach| (*reach > 1).then_some(reach / 2));
+    reaches.find(|&reach| longest.values().map(|it| reach.min(*it)).sum::<usize>() <= MOST_LANES).unwrap_or(1)
 }
 
 /// The column of each item. Column 0 is the border.
@@ -115,7 +135,7 @@ fn rank(items: &[Item], edges: &[(Anchor, Anchor)]) -> Vec<usize> {
             }
         }
     }
-    let needs = |item: usize| ranks[item] + usize::from(items[item].column != Column::Last);
+    let needs = |item: usize| ranks[item] + usize::from(!matches!(items[item].column, Column::Last | Column::Sink));
     let last = (0..items.len()).map(needs).max().unwrap_or(0);
     for (rank, _) in ranks.iter_mut().zip(items).filter(|(_, item)| item.column == Column::Last) {
         *rank = last;
@@ -181,7 +201,8 @@ impl Grid {
                 self.sort_layer(layer, side);
             }
             (0..self.layers.len()).for_each(|layer| self.swap_neighbours(layer));
-            let crossings = (0..self.layers.len()).map(|layer| self.crossings_after(layer)).sum();
+            let disorder = self.layers.first().map_or(0, |gates| gates.windows(2).filter(|it| it[0] > it[1]).count());
+            let crossings = disorder + (0..self.layers.len()).map(|layer| self.crossings_after(layer)).sum::<usize>();
             if crossings < best.0 {
                 best = (crossings, self.layers.clone());
             }
@@ -239,7 +260,8 @@ impl Grid {
             let above = |far: Anchor| lower.iter().filter(|it| self.slot(it.1) < self.slot(far)).count();
             self.cells[upper].neighbours[side].iter().map(|it| above(it.1)).sum()
         };
-        on_side(BEFORE) + on_side(AFTER)
+        // Points on the border that are out of their order make wires cross outside.
+        on_side(BEFORE) + on_side(AFTER) + usize::from(self.cells[upper].layer == 0 && upper > lower)
     }
 
     fn crossings_after(&self, layer: usize) -> usize {
@@ -322,17 +344,22 @@ impl Grid {
         cells.iter().zip(offsets).zip(tops).for_each(|((&cell, offset), top)| self.cells[cell].y = top + offset);
     }
 
-    /// Makes an edge of each cell exactly level, where there is room: a slight slope looks like a mistake.
+    /// Moves each cell, within the room that it has, to where its edges rise and bend least. A level edge on `side`
+    /// counts for a little more, so that a run of cells can follow one another.
     fn straighten(&mut self, layer: usize, side: usize) {
         let cells = self.layers[layer].clone();
         for at in (0..cells.len()).chain((0..cells.len()).rev()) {
             let (cell, now) = (cells[at], self.cells[cells[at]].y);
             let least = at.checked_sub(1).map_or(f32::MIN, |it| self.cells[cells[it]].y + self.pitch(cells[it], cell));
             let most = cells.get(at + 1).map_or(f32::MAX, |&below| self.cells[below].y - self.pitch(cell, below));
-            let possible = self.wishes(cell, &[side]).into_iter().filter(|wish| (least..=most).contains(wish));
-            if let Some(wish) = possible.min_by(|a, b| (a - now).abs().total_cmp(&(b - now).abs())) {
-                self.cells[cell].y = wish;
-            }
+            let [near, far] = [side, 1 - side].map(|side| self.wishes(cell, &[side]));
+            let rises = |wishes: &[f32], y: f32| -> f32 {
+                wishes.iter().map(|wish| (wish - y).abs() + if (wish - y).abs() < 0.5 { 0.0 } else { BEND }).sum()
+            };
+            let places =
+                [now].into_iter().chain(near.iter().chain(&far).take(64).map(|wish| wish.min(most).max(least)));
+            let costs = places.map(|y| (1.05 * rises(&near, y) + rises(&far, y), y));
+            self.cells[cell].y = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(now, |(_, y)| y);
         }
     }
 

@@ -16,6 +16,7 @@ use potok_lang::graph::{Diagram, Node, NodeKey, Note, Port, PortKey, Section};
 use rustc_hash::FxHashMap;
 
 use super::geometry::{Path, Point, Rect, point};
+use super::metrics::{self, CAPTION, HEADER, PADDING, TITLE_LINE, TITLE_SIZE, text_width};
 use links::Links;
 
 /// The positions that a person set: a node's or a note's corner, from the origin of its section.
@@ -59,6 +60,8 @@ pub struct PlacedNode {
     pub rect: Rect,
     /// The name of its one value, written above it.
     pub caption: String,
+    /// The bytes of the title that each line of the header shows.
+    pub title_lines: Vec<std::ops::Range<usize>>,
     pub inputs: Vec<usize>,
     pub outputs: Vec<usize>,
     pub sections: Vec<usize>,
@@ -173,7 +176,9 @@ impl Layout {
         let inputs = self.add_ports(&mut node.inputs, index, Role::Input);
         let outputs = self.add_ports(&mut node.outputs, index, Role::Output);
         let inner = node.frame.as_mut().map(|frame| std::mem::take(&mut frame.sections)).unwrap_or_default();
-        self.nodes.push(PlacedNode { node, section, inputs, outputs, ..PlacedNode::default() });
+        let whole = || std::iter::once(0..node.title.len()).collect();
+        let title_lines = if node.frame.is_some() { whole() } else { metrics::title_lines(&node.title) };
+        self.nodes.push(PlacedNode { node, section, title_lines, inputs, outputs, ..PlacedNode::default() });
         self.nodes[index].sections = stacker::maybe_grow(64 << 10, 1 << 20, || {
             inner.into_iter().map(|section| self.add_section(section, Some(index))).collect()
         });
@@ -201,7 +206,7 @@ impl Layout {
             self.wires.push(PlacedWire { from, to, backward: wire.backward, path, bounds, gates: Vec::new() });
         }
         // A name that nothing reads yet is on no wire.
-        for placed in self.nodes.iter_mut().filter(|it| it.caption.is_empty()) {
+        for placed in self.nodes.iter_mut().filter(|it| it.caption.is_empty() && it.outputs.len() < 2) {
             let Some(name) = placed.node.name.as_ref().filter(|name| !name.is_empty()) else { continue };
             let in_title = placed.node.title.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name);
             if !in_title && !placed.outputs.iter().any(|&port| self.ports[port].port.label == *name) {
@@ -245,12 +250,24 @@ impl Layout {
 impl PlacedNode {
     /// The strip that holds the title.
     pub fn header(&self) -> Rect {
-        Rect::at(self.rect.min, self.rect.width(), super::metrics::HEADER)
+        let further_lines = self.title_lines.len().saturating_sub(1) as f32;
+        Rect::at(self.rect.min, self.rect.width(), HEADER + TITLE_LINE * further_lines)
+    }
+
+    /// Where the character that is drawn at a point begins in the title.
+    pub fn title_offset_at(&self, at: Point) -> Option<usize> {
+        let inside = at - self.rect.min - point(PADDING, (HEADER - TITLE_LINE) / 2.0);
+        let row = ((inside.y / TITLE_LINE) as usize).min(self.title_lines.len().checked_sub(1)?);
+        let line = self.title_lines.get(row).filter(|_| inside.x >= 0.0 && self.header().contains(at))?;
+        let text = &self.node.title[line.clone()];
+        let reaches =
+            |&(at, letter): &(usize, char)| text_width(&text[..at + letter.len_utf8()], TITLE_SIZE) > inside.x;
+        text.char_indices().find(reaches).map(|(at, _)| line.start + at)
     }
 
     /// With the caption.
     fn extent(&self) -> Rect {
-        let above = if self.caption.is_empty() { 0.0 } else { super::metrics::CAPTION };
+        let above = if self.caption.is_empty() { 0.0 } else { CAPTION };
         Rect { min: self.rect.min - point(0.0, above), max: self.rect.max }
     }
 }

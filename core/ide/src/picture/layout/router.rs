@@ -9,25 +9,32 @@ use crate::picture::geometry::{Path, Point, Rect, Segment, point};
 pub(super) const CLEARANCE: f32 = 7.0;
 const BEND_COST: u32 = 40;
 const HEADINGS: [(isize, isize); 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
-/// Beyond this many boxes around one wire, a search would be felt.
-const MOST_OBSTACLES: usize = 150;
+/// How many crossings of lines the searches of one section may look at. Further wires go straight, as more would be felt.
+pub(super) const EFFORT: usize = 400_000;
+
+pub(super) fn is_blocked(path: &Path, boxes: &[Rect]) -> bool {
+    let bounds = path.bounds();
+    let near: Vec<Rect> = boxes.iter().map(|it| it.grown(-1.0)).filter(|it| it.overlaps(bounds)).collect();
+    let hits = |piece: &[Point]| near.iter().any(|rect| Rect::between(piece[0], piece[1]).overlaps(*rect));
+    !near.is_empty() && path.flatten(4.0).windows(2).any(hits)
+}
 
 /// `from` lies on the right side of a box or on the border, and `to` on the left side of a box.
-pub(super) fn route(from: Point, to: Point, boxes: &[Rect]) -> Path {
+pub(super) fn route(from: Point, to: Point, boxes: &[Rect], effort: &mut usize) -> Path {
     let direct = Path::wire(from, to);
-    if !boxes.iter().any(|rect| direct.crosses(rect.grown(-1.0))) {
+    if !is_blocked(&direct, boxes) {
         return direct;
     }
     let (start, goal) = (from + point(CLEARANCE, 0.0), to - point(CLEARANCE, 0.0));
     let mut area = Rect::between(start, goal).grown(1.0);
     loop {
         let near: Vec<Rect> = boxes.iter().map(|it| it.grown(CLEARANCE)).filter(|it| it.overlaps(area)).collect();
-        let Some(corners) = (near.len() <= MOST_OBSTACLES).then(|| search(start, goal, &near)).flatten() else {
-            return direct;
-        };
+        let Some(left) = effort.checked_sub((2 * near.len() + 3).pow(2)) else { return direct };
+        *effort = left;
+        let Some(corners) = search(start, goal, &near) else { return direct };
         let path = rounded(from, &corners, to);
         let wider = area.union(path.bounds().grown(1.0));
-        if wider == area || !boxes.iter().any(|rect| path.crosses(rect.grown(-1.0))) {
+        if wider == area || !is_blocked(&path, boxes) {
             return path;
         }
         area = wider;
@@ -50,6 +57,18 @@ fn search(start: Point, goal: Point, obstacles: &[Rect]) -> Option<Vec<Point>> {
     let crossing_of = |state: usize| (state / 4 % xs.len(), state / 4 / xs.len());
     let length = |a: Point, b: Point| ((a.x - b.x).abs() + (a.y - b.y).abs()) as u32;
 
+    // Whether the step from each crossing to the right, and the one downwards, lie in an obstacle.
+    let mut closed = vec![[false; 2]; xs.len() * ys.len()];
+    for rect in obstacles {
+        let ((left, top), (right, bottom)) = (crossing(rect.min), crossing(rect.max));
+        for (x, y) in (top..bottom).flat_map(|y| (left..right).map(move |x| (x, y))) {
+            let steps = &mut closed[y * xs.len() + x];
+            *steps = [
+                steps[0] || ys[y] > rect.min.y + 0.5 && ys[y] < rect.max.y - 0.5,
+                steps[1] || xs[x] > rect.min.x + 0.5 && xs[x] < rect.max.x - 0.5,
+            ];
+        }
+    }
     let first = state(crossing(start), 0);
     let mut best = vec![(u32::MAX, first); xs.len() * ys.len() * 4];
     best[first].0 = 0;
@@ -69,8 +88,7 @@ fn search(start: Point, goal: Point, obstacles: &[Rect]) -> Option<Vec<Point>> {
             }
             let (here, there) = (place((x, y)), place(next));
             let cost = best[now].0 + 1 + length(here, there) + if heading == now % 4 { 0 } else { BEND_COST };
-            let step = Rect::between(here, there);
-            if cost < best[state(next, heading)].0 && !obstacles.iter().any(|rect| rect.grown(-0.5).overlaps(step)) {
+            if cost < best[state(next, heading)].0 && !closed[y.min(next.1) * xs.len() + x.min(next.0)][heading % 2] {
                 best[state(next, heading)] = (cost, now);
                 pending.push(Reverse((cost + length(there, goal), state(next, heading))));
             }

@@ -1,6 +1,6 @@
 //! Lays out one section, whose nodes have their sizes: first by layers, then as the pins say.
 
-use potok_lang::graph::{NodeKey, Place};
+use potok_lang::graph::{NodeKey, NodeKind, Place};
 use rustc_hash::FxHashMap;
 
 use super::layered::{self, Anchor, Column, Item};
@@ -30,7 +30,14 @@ struct Block {
     rect: Rect,
     column: Column,
     pin: Option<Point>,
-    moved: bool,
+    /// From where the layers put it.
+    shift: Point,
+}
+
+impl Block {
+    fn is_moved(&self) -> bool {
+        self.shift != Point::default()
+    }
 }
 
 struct Arranger<'a> {
@@ -55,7 +62,7 @@ pub(super) fn arrange(layout: &mut Layout, links: &mut Links, section: usize, pi
 impl Arranger<'_> {
     fn push(&mut self, part: Option<Part>, notes: Vec<usize>, rect: Rect, column: Column, pin: Option<Point>) {
         self.block_of.extend(part.map(|part| (part, self.blocks.len())));
-        self.blocks.push(Block { part, notes, rect, column, pin, moved: false });
+        self.blocks.push(Block { part, notes, rect, column, pin, shift: Point::default() });
     }
 
     /// Gives the height below the notes that are about the whole section.
@@ -111,6 +118,7 @@ impl Arranger<'_> {
         placed.rect = placed.rect.moved(corner);
         let column = match placed.node.place {
             Place::Entry => Column::First,
+            Place::Inside if placed.node.kind == NodeKind::Test && placed.outputs.is_empty() => Column::Sink,
             Place::Inside => Column::Any,
             Place::Exit => Column::Last,
         };
@@ -176,13 +184,15 @@ impl Arranger<'_> {
         if self.blocks.iter().all(|block| block.pin.is_none()) {
             return;
         }
-        let shift = |block: &mut Block, by: Point| (block.rect, block.moved) = (block.rect.moved(by), true);
+        let shift = |block: &mut Block, by: Point| (block.rect, block.shift) = (block.rect.moved(by), block.shift + by);
         for block in &mut self.blocks {
             if let Some(pin) = block.pin {
                 shift(block, pin - block.rect.min);
             }
         }
-        let inner = self.blocks.iter().filter(|it| it.part.is_some() && it.column != Column::Last);
+        let is_last =
+            |block: &Block| block.column == Column::Last || (block.column == Column::Sink && !block.is_moved());
+        let inner = self.blocks.iter().filter(|it| it.part.is_some() && !is_last(it));
         let right = inner.map(|block| block.rect.max.x + 26.0).fold(f32::MIN, f32::max);
         // In a frame, wires run from the last column straight to the border, so nothing may stand beyond it.
         let follows = |block: &Block| block.column == Column::Last && (block.pin.is_none() || self.section != 0);
@@ -220,22 +230,28 @@ impl Arranger<'_> {
     /// Gives the room that the wires take.
     fn route(&mut self, mut layered: FxHashMap<usize, Path>) -> Option<Rect> {
         let boxes = || self.blocks.iter().filter(|block| block.column != Column::Border);
-        let moved: Vec<Rect> = boxes().filter(|block| block.moved).map(|block| block.rect).collect();
+        let moved: Vec<Rect> = boxes().filter(|block| block.is_moved()).map(|block| block.rect).collect();
         let mut obstacles: Vec<Rect> = boxes().map(|block| block.rect).collect();
         if self.section != 0 {
             obstacles.push(Rect::between(point(-1e3, -1e3), point(1e6, -CLEARANCE - 2.0)));
         }
-        let mut room = None;
+        let (mut room, mut effort) = (None, router::EFFORT);
         for &index in &self.links.links_of_section[self.section] {
             let link = &self.links.links[index];
             let [(source, from), (target, to)] = [link.from, link.to].map(|end| self.locate(end));
             let [source_rect, target_rect] = [source, target].map(|part| self.rect_of(part, self.section));
             let [source, target] = [source, target].map(|part| &self.blocks[self.block_of[&part]]);
             let mut path = Path::new(point(source_rect.max.x, source_rect.min.y + from));
-            let holds = |it: &Path| !source.moved && !target.moved && !moved.iter().any(|rect| it.crosses(*rect));
-            let way = layered.remove(&index).filter(holds).unwrap_or_else(|| {
+            // The way between the layers goes along with ends that moved together, unless something has come into it.
+            let kept = layered.remove(&index).filter(|_| source.shift.distance(target.shift) < 1.5).map(|way| {
+                let mut kept = Path::new(point(source.rect.max.x, path.start.y));
+                kept.join(&way, source.shift);
+                kept
+            });
+            let in_the_way = if source.is_moved() { &obstacles } else { &moved };
+            let way = kept.filter(|way| !router::is_blocked(way, in_the_way)).unwrap_or_else(|| {
                 let end = point(target_rect.min.x, target_rect.min.y + to);
-                router::route(point(source.rect.max.x, path.start.y), end, &obstacles)
+                router::route(point(source.rect.max.x, path.start.y), end, &obstacles, &mut effort)
             });
             path.join(&way, Point::default());
             room = room.into_iter().chain([path.bounds()]).reduce(Rect::union);
