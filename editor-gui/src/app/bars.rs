@@ -27,8 +27,8 @@ impl Editor {
     pub(super) fn show_bar(&mut self, ui: &mut Ui) {
         ui.add_space(2.0);
         ui.horizontal(|ui| {
-            ui.set_min_height(26.0);
-            ui.allocate_ui(egui::vec2(180.0, 26.0), |ui| MenuBar::new().ui(ui, |ui| self.show_menus(ui)));
+
+            ui.allocate_ui(egui::vec2(180.0, 22.0), |ui| MenuBar::new().ui(ui, |ui| self.show_menus(ui)));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 self.show_run_controls(ui);
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

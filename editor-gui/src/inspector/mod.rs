@@ -27,9 +27,8 @@ pub struct Inspected<'a> {
     pub language: &'a dyn Language,
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Tab {
-    #[default]
     Table,
     Plot,
     HeatMap,
@@ -38,7 +37,8 @@ enum Tab {
 /// Keeps its last picture until the next has come, so that it does not flicker while a number is dragged.
 #[derive(Default)]
 pub struct Inspector {
-    tab: Tab,
+    /// Until the person chooses, the value's size does.
+    tab: Option<Tab>,
     table: Table,
     grid: Option<Arc<Grid>>,
     heat_map: HeatMap,
@@ -56,13 +56,13 @@ impl Inspector {
             return ScrollArea::vertical().auto_shrink(false).show(ui, |ui| show_whole(ui, value)).inner;
         }
         let numeric = holds_numbers(value.preview);
-        let mut tab = if numeric { self.tab } else { Tab::Table };
+        let mut tab = if numeric { self.tab.unwrap_or_else(|| best_tab(value.preview)) } else { Tab::Table };
         ui.horizontal_wrapped(|ui| {
             for (choice, title) in [(Tab::Table, "Table"), (Tab::Plot, "Plot"), (Tab::HeatMap, "Heat map")] {
                 let button = egui::Button::selectable(tab == choice, title);
                 let response = ui.add_enabled(numeric || choice == Tab::Table, button);
                 if response.on_disabled_hover_text("This value holds no numbers").clicked() {
-                    (tab, self.tab, self.grid) = (choice, choice, None);
+                    (tab, self.tab, self.grid) = (choice, Some(choice), None);
                 }
             }
             ui.weak(shape(value.preview));
@@ -79,6 +79,15 @@ impl Inspector {
             None => show_waiting(ui, value),
         }
         None
+    }
+}
+
+fn best_tab(preview: &Preview) -> Tab {
+    let Preview::Array { dims, .. } = preview else { return Tab::Table };
+    match dims[..] {
+        [only] if only.extent > 32 => Tab::Plot,
+        [rows, columns] if rows.extent.min(columns.extent) > 8 => Tab::HeatMap,
+        _ => Tab::Table,
     }
 }
 

@@ -7,10 +7,13 @@ use potok_ir::{Preview, Span};
 use potok_jit_runner::live::{Page, Query};
 
 use super::{Inspected, describe, show_waiting};
+use crate::live::rounded;
 
 const ROWS: u64 = 50;
 const COLUMNS: u64 = 12;
 const CELL_CHARACTERS: usize = 40;
+/// Of a real. The pointer shows them all.
+const FIGURES: usize = 7;
 
 #[derive(Default)]
 pub(super) struct Table {
@@ -84,7 +87,9 @@ fn cells(ui: &mut Ui, page: &Page, value: &Inspected<'_>) -> Option<Span> {
 
 fn cell(ui: &mut Ui, part: &Preview, value: &Inspected<'_>) -> Option<Span> {
     let whole = value.language.show(part);
-    let cut = whole.char_indices().nth(CELL_CHARACTERS).map(|(end, _)| format!("{}…", &whole[..end]));
+    let short = value.language.show(&rounded(part, FIGURES));
+    let cut = short.char_indices().nth(CELL_CHARACTERS).map(|(end, _)| format!("{}…", &short[..end]));
+    let cut = cut.or((short != whole).then_some(short));
     let text = RichText::new(cut.as_ref().unwrap_or(&whole)).monospace();
     let red = ui.visuals().error_fg_color;
     match part.first_error() {

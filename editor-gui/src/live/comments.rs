@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use potok_lang::{Analysis, Language, LiveComment};
 
-use super::evaluation::{Call, Evaluation, show_all};
+use super::brief::on_one_line;
+use super::evaluation::{Call, Evaluation};
 use crate::services::Services;
 use crate::text_pane::LiveValue;
 
@@ -33,7 +34,7 @@ impl Comments {
         if let Some(outcome) = self.running.as_ref().and_then(Evaluation::outcome) {
             let at = self.comments[self.values.len()].comment.end();
             let is_error = outcome.as_ref().map_or(true, |all| all.iter().any(|it| it.first_error().is_some()));
-            let text = outcome.map_or_else(|refusal| refusal, |results| show_all(language, &results));
+            let text = outcome.map_or_else(|refusal| refusal, |results| on_one_line(language, &results));
             self.values.push(LiveValue { at, text, is_error });
             self.running = None;
         }

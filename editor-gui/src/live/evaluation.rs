@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use potok_ir::{Op, Preview, Probe};
 use potok_jit_runner::live::{Job, Report, Run};
 use potok_lang::graph::{Sample, View};
-use potok_lang::{Analysis, Executable, Language, Request, Target, Watch};
+use potok_lang::{Analysis, Executable, Request, Target, Watch};
 use potok_syntax::{Files, TextRange};
 
 use crate::scene::Scene;
@@ -81,10 +81,6 @@ impl Evaluation {
         }
         Some(self.report()?.outcome.clone()?.map_err(|stop| stop.to_string()))
     }
-}
-
-pub fn show_all(language: &dyn Language, results: &[Preview]) -> String {
-    results.iter().map(|value| language.show(value)).collect::<Vec<String>>().join(", ")
 }
 
 #[derive(Clone)]

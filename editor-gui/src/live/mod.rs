@@ -1,5 +1,6 @@
 //! The values on the wires of a scene. They follow the text, and the last ones stay in sight until the next have come.
 
+mod brief;
 mod comments;
 mod evaluation;
 mod full_run;
@@ -14,8 +15,9 @@ use potok_jit_runner::live::{Iterations, Job, Report, Subject};
 use potok_lang::graph::{NodeKey, PortKey, ProbeKey};
 use potok_lang::{Language, Watch};
 
+pub use brief::{on_one_line, rounded};
 pub use comments::Comments;
-pub use evaluation::{Call, Caller, Evaluation, NO_SAMPLE, show_all};
+pub use evaluation::{Call, Caller, Evaluation, NO_SAMPLE};
 pub use full_run::{FullRun, NodeTime, show_duration};
 
 use crate::scene::Scene;
@@ -157,7 +159,7 @@ impl Session {
         let (ran, layout) = (&self.scene.layout, &scene.layout);
         let preview = |key: &PortKey| report.values.get(&self.probe_of(key)?).cloned();
         let previews: Vec<Option<Preview>> = layout.ports.iter().map(|placed| preview(&placed.port.key)).collect();
-        let show = |value: &Preview| Shown { text: language.show(value), is_error: value.first_error().is_some() };
+        let show = |value: &Preview| Shown { text: brief::brief(language, value), is_error: value.first_error().is_some() };
 
         let has_run = matches!(report.outcome, Some(Ok(_))) && !report.values.is_empty();
         let missed = |probe: ProbeKey| has_run && !report.values.contains_key(&self.key(probe));

@@ -7,7 +7,7 @@ use potok_syntax::TextRange;
 
 use super::{Jump, Tab};
 use crate::canvas::{CanvasCommand, Request, Sight};
-use crate::live::{NO_SAMPLE, show_all};
+use crate::live::{NO_SAMPLE, on_one_line};
 use crate::scene::Scene;
 use crate::services::Services;
 use crate::text_pane::PaneInput;
@@ -22,7 +22,7 @@ impl Tab {
                 Panel::bottom("values below").default_size(room.y * 0.3).size_range(60.0..=(room.y - 80.0).max(60.0)),
             ),
             false => (
-                Panel::bottom("text below").default_size(room.y * 0.33).size_range(60.0..=(room.y - 120.0).max(60.0)),
+                Panel::bottom("text below").default_size(room.y * 0.38).size_range(60.0..=(room.y - 120.0).max(60.0)),
                 Panel::right("values beside")
                     .default_size(room.x * 0.36)
                     .size_range(200.0..=(room.x - 200.0).max(200.0)),
@@ -108,7 +108,7 @@ impl Tab {
             (None, Some(Err(stop))) => (format!("`{call}` was stopped: {stop}"), colours.yellow),
             (None, Some(Ok(results))) => {
                 let has_error = results.iter().any(|it| it.first_error().is_some());
-                let text = format!("{call} = {}", show_all(&*self.language, &results));
+                let text = format!("{call} = {}", on_one_line(&*self.language, &results));
                 let text =
                     RichText::new(text).monospace().color(rgb(if has_error { colours.red } else { colours.green }));
                 ui.add(egui::Label::new(text).truncate());

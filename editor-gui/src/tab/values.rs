@@ -74,8 +74,9 @@ impl ValuePane {
         self.result = self.result.min(results.len().checked_sub(1)?);
         if results.len() > 1 {
             ui.horizontal_wrapped(|ui| {
-                (0..results.len())
-                    .for_each(|it| _ = ui.selectable_value(&mut self.result, it, format!("Result {}", it + 1)));
+                for index in 0..results.len() {
+                    ui.selectable_value(&mut self.result, index, format!("Result {}", index + 1));
+                }
             });
         }
         let (subject, preview) = (Subject::Result(self.result), &results[self.result]);
@@ -158,7 +159,6 @@ impl Tab {
                 ui.weak("Select a wire or a node to inspect its value.");
                 return None;
             };
-            ui.add(egui::Label::new(RichText::new(evaluation.call()).monospace().weak()).truncate());
             return pane.show_results(ui, evaluation, language);
         };
         let (placed, owner) = (&layout.ports[port].port, &layout.nodes[layout.ports[port].node]);
