@@ -58,6 +58,10 @@ impl Scene {
         self.diagram.as_ref()?.sample.as_ref()
     }
 
+    pub fn sample_arguments(&self) -> &[(NodeKey, String)] {
+        self.sample().map_or(&[], |sample| &sample.arguments)
+    }
+
     pub fn span(&self, range: TextRange) -> Span {
         self.analysis.file().span(range)
     }

@@ -1,6 +1,6 @@
 //! An editor without a window, on files of its own, with the real binary as its worker.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -17,8 +17,16 @@ const PATIENCE: Duration = Duration::from_secs(15);
 
 pub const EXAMPLES: &[Example] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 
+struct Window(Editor);
+
+impl eframe::App for Window {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.0.show(ui);
+    }
+}
+
 pub struct Driver {
-    harness: Harness<'static, Option<Editor>>,
+    harness: Harness<'static, Window>,
     pub folder: Arc<TempDir>,
     clipboard: String,
 }
@@ -27,6 +35,23 @@ pub fn folder_with(files: &[(&str, &[u8])]) -> Arc<TempDir> {
     let folder = TempDir::new().unwrap();
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
     Arc::new(folder)
+}
+
+pub fn options(folder: &Path, file: Option<&str>) -> Options {
+    Options {
+        path: file.map(|file| folder.join(file)),
+        languages: Languages::new(vec![
+            Arc::new(potok_sisal::Sisal::default()),
+            Arc::new(potok_norma::Norma::default()),
+            Arc::new(potok_pifagor::Pifagor::default()),
+        ]),
+        dialect: None,
+        include: Vec::new(),
+        encoding: None,
+        examples: EXAMPLES,
+        launcher: Launcher::new(env!("CARGO_BIN_EXE_potok")),
+        state_folder: folder.join(".state/potok"),
+    }
 }
 
 fn label_of(node: &Node<'_>) -> Option<String> {
@@ -47,25 +72,9 @@ impl Driver {
     }
 
     pub fn open(folder: Arc<TempDir>, file: Option<&str>) -> Driver {
-        let mut options = Some(Options {
-            path: file.map(|file| folder.path().join(file)),
-            languages: Languages::new(vec![
-                Arc::new(potok_sisal::Sisal::default()),
-                Arc::new(potok_norma::Norma::default()),
-                Arc::new(potok_pifagor::Pifagor::default()),
-            ]),
-            dialect: None,
-            include: Vec::new(),
-            encoding: None,
-            examples: EXAMPLES,
-            launcher: Launcher::new(env!("CARGO_BIN_EXE_potok")),
-            state_folder: folder.path().join(".state"),
-        });
-        let show = move |ui: &mut egui::Ui, editor: &mut Option<Editor>| match editor {
-            Some(editor) => editor.show(ui),
-            None => *editor = Some(Editor::new(ui.ctx(), options.take().unwrap()).unwrap()),
-        };
-        let harness = Harness::builder().with_size(WINDOW_SIZE).with_step_dt(0.05).build_ui_state(show, None);
+        let options = options(folder.path(), file);
+        let builder = Harness::builder().with_size(WINDOW_SIZE).with_step_dt(0.05);
+        let harness = builder.build_eframe(|made| Window(Editor::new(&made.egui_ctx, options).unwrap()));
         harness.ctx.all_styles_mut(|style| style.animation_time = 0.0);
         let mut driver = Driver { harness, folder, clipboard: String::new() };
         driver.settle();
@@ -80,8 +89,8 @@ impl Driver {
         std::fs::read(self.path(name)).unwrap()
     }
 
-    fn editor(&self) -> &Editor {
-        self.harness.state().as_ref().unwrap()
+    pub fn editor(&self) -> &Editor {
+        &self.harness.state().0
     }
 
     pub fn text(&self) -> &str {
@@ -182,7 +191,7 @@ impl Driver {
         self.step();
     }
 
-    fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
+    pub fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
         self.event(Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE });
     }
 

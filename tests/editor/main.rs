@@ -2,5 +2,7 @@
 
 mod driver;
 mod keeping;
+#[cfg(target_os = "linux")]
+mod real_window;
 mod running;
 mod seeing;

@@ -11,7 +11,7 @@ end function
 
 // The sum of both doubles.
 function both(a: integer, b: integer returns integer)
-  twice(a) + b * 2 + 1
+  twice(a + b * 2 + 1)
 end function
 
 //> both(3, 4)

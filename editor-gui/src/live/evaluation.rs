@@ -123,25 +123,27 @@ impl Call {
 /// A function that the person came through on the way to this one.
 pub type Caller = (potok_syntax::FileId, View);
 
-/// A job that watches the scene's function. Its own sample call is best. Without one, the call of a function that the
-/// person came through serves, or any live comment or `main` that reaches it.
+/// A job that watches the scene's function. The call that the person followed here is best, then the function's own
+/// sample call, then any live comment or `main` that reaches it.
 pub fn watching(services: &Services, scene: &Scene, callers: &[Caller], watch: Watch) -> Prepared {
     let (own, files) = (&scene.analysis, services.workspace.files());
-
-    if let Some(call) = scene.sample().and_then(Call::of) {
-        return Ok((call.compile(&**own, files, Some(watch))?, call.text(&**own)));
-    }
     let call_of = |analysis: &Arc<dyn Analysis>, view: &View| {
         Some((analysis.clone(), Call::of(&analysis.diagram(view)?.sample?)?))
     };
-    let through = callers.iter().rev().filter_map(|(file, view)| call_of(&services.workspace.analyse_id(*file)?, view));
+    let reaching = |(analysis, call): (Arc<dyn Analysis>, Call)| {
+        Some((call.compile(&*analysis, files, Some(watch)).ok().filter(is_watched)?, call.text(&*analysis)))
+    };
+    let followed = callers.iter().filter_map(|(file, view)| call_of(&services.workspace.analyse_id(*file)?, view));
+    if let Some(found) = followed.take(MAX_CALLS_TRIED).find_map(reaching) {
+        return Ok(found);
+    }
+    if let Some(call) = scene.sample().and_then(Call::of) {
+        return Ok((call.compile(&**own, files, Some(watch))?, call.text(&**own)));
+    }
     let comments = own.live_comments().into_iter().map(|it| (own.clone(), Call::Written(it.expressions)));
     let mains = scene.canvases.iter().filter(|canvas| canvas.name.eq_ignore_ascii_case("main"));
     let mains = mains.filter_map(|canvas| call_of(own, &View::new(canvas.key.clone())));
-    let reaching = through.chain(comments).chain(mains).take(MAX_CALLS_TRIED).find_map(|(analysis, call)| {
-        Some((call.compile(&*analysis, files, Some(watch)).ok().filter(is_watched)?, call.text(&*analysis)))
-    });
-    reaching.ok_or_else(|| match scene.sample() {
+    comments.chain(mains).take(MAX_CALLS_TRIED).find_map(reaching).ok_or_else(|| match scene.sample() {
         Some(_) => NO_SAMPLE.to_owned(),
         None => "no live comment of this file reaches this function".to_owned(),
     })

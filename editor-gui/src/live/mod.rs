@@ -54,6 +54,7 @@ struct Session {
 pub struct Live {
     shown: Option<Session>,
     coming: Option<Session>,
+    callers: Vec<Caller>,
     chosen: HashMap<NodeKey, u64>,
     values: Values,
     /// What `values` were made from.
@@ -63,8 +64,8 @@ pub struct Live {
 impl Live {
     pub fn update(&mut self, services: &Services, scene: &Arc<Scene>, callers: &[Caller], language: &dyn Language) {
         let latest = self.coming.as_ref().or(self.shown.as_ref());
-        if latest.is_some_and(|it| it.scene.view.canvas != scene.view.canvas) {
-            *self = Live::default();
+        if latest.is_some_and(|it| it.scene.view.canvas != scene.view.canvas) || self.callers != callers {
+            *self = Live { callers: callers.to_vec(), ..Live::default() };
         }
         if let Some(ready) = self.coming.take_if(|it| it.evaluation.has_news()) {
             (self.shown, self.source) = (Some(ready), None);
@@ -80,7 +81,7 @@ impl Live {
                 shown.evaluation.run().inspect(|run| run.choose(chosen.clone()));
                 shown.chosen = chosen;
             }
-            _ => self.start(services, scene, callers, chosen),
+            _ => self.start(services, scene, chosen),
         }
         let report = self.shown.as_ref().and_then(|it| it.evaluation.report());
         let pointer = |report: &Option<Arc<Report>>| report.as_ref().map(Arc::as_ptr);
@@ -95,12 +96,12 @@ impl Live {
         self.chosen.iter().filter_map(|(key, number)| Some((scene.span(scene.range_of(key)?), *number))).collect()
     }
 
-    fn start(&mut self, services: &Services, scene: &Arc<Scene>, callers: &[Caller], chosen: Vec<(Span, u64)>) {
+    fn start(&mut self, services: &Services, scene: &Arc<Scene>, chosen: Vec<(Span, u64)>) {
         // A run that is still going would only take a core from its successor.
         self.shown.take_if(|shown| !shown.evaluation.is_final());
-        let Some(canvas) = scene.canvas() else { return *self = Live::default() };
+        let Some(canvas) = scene.canvas() else { return (self.shown, self.coming) = (None, None) };
         let watch = Watch::Values(scene.span(canvas.name_range));
-        let (watched, callers, first) = (scene.clone(), callers.to_vec(), chosen.clone());
+        let (watched, callers, first) = (scene.clone(), self.callers.clone(), chosen.clone());
         let evaluation = Evaluation::start(services, move |services| {
             let (job, call) = evaluation::watching(services, &watched, &callers, watch)?;
             Ok((Job { chosen: first, ..job }, call))

@@ -38,6 +38,8 @@ pub struct Tab {
     typed: Option<(TextSize, f64)>,
     /// The functions that were entered on the way here.
     pub trail: Vec<Crumb>,
+    /// The person has given this function a sample, so its values no longer come from its callers.
+    has_new_sample: bool,
     pub canvas: Canvas,
     text: TextPane,
     value_pane: ValuePane,
@@ -66,6 +68,7 @@ impl Tab {
             loose: Pins::new(),
             typed: None,
             trail: Vec::new(),
+            has_new_sample: false,
             canvas: Canvas::default(),
             text: TextPane::new(id.with("text")),
             value_pane: ValuePane::default(),
@@ -139,6 +142,9 @@ impl Tab {
         let old = std::mem::replace(&mut self.scene, scene.map(Arc::new));
         let Ok(scene) = self.scene.clone() else { return };
         self.document.set_view(scene.view.clone());
+        let same_canvas = old.as_ref().ok().filter(|old| old.view.canvas == scene.view.canvas);
+        self.has_new_sample =
+            same_canvas.is_some_and(|old| self.has_new_sample || old.sample_arguments() != scene.sample_arguments());
         if let Ok(old) = old
             && old.view.canvas != scene.view.canvas
         {
@@ -165,7 +171,8 @@ impl Tab {
     }
 
     fn callers(&self) -> Vec<crate::live::Caller> {
-        self.trail.iter().map(|crumb| (crumb.file, crumb.view.clone())).collect()
+        let followed = self.trail.iter().filter(|_| !self.has_new_sample);
+        followed.map(|crumb| (crumb.file, crumb.view.clone())).collect()
     }
 
     pub fn start_full_run(&mut self, services: &Services, threads: usize) {
