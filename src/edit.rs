@@ -13,13 +13,17 @@ const EXAMPLES: &[Example] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 pub struct Arguments {
     /// The file to edit, which need not exist yet, or a folder [default: a start page with the examples]
     file: Option<PathBuf>,
+    /// The function to show first
+    #[arg(long, value_name = "NAME", requires = "file")]
+    function: Option<String>,
     #[command(flatten)]
     sources: SourceOptions,
 }
 
-pub fn edit(Arguments { file, sources }: Arguments) -> Result<(), Failure> {
+pub fn edit(Arguments { file, function, sources }: Arguments) -> Result<(), Failure> {
     let options = Options {
         path: file,
+        function,
         languages: languages(),
         dialect: sources.lang,
         include: sources.folders,

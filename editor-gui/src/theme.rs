@@ -24,6 +24,23 @@ pub fn prose(ui: &mut Ui, text: &str, colour: Color32) {
     ui.label(job);
 }
 
+/// As menus show it; empty if there is none.
+pub fn key_names(ui: &Ui, shortcut: Option<egui::KeyboardShortcut>) -> String {
+    match shortcut {
+        Some(it) if it.modifiers.is_none() && it.logical_key.symbol_or_name().is_ascii() => {
+            it.logical_key.symbol_or_name().to_owned()
+        }
+        Some(it) => ui.ctx().format_shortcut(&it),
+        None => String::new(),
+    }
+}
+
+/// Tells whether it was clicked.
+pub fn menu_item(ui: &mut Ui, title: &str, shortcut: Option<egui::KeyboardShortcut>, enabled: bool) -> bool {
+    let button = egui::Button::new(title).shortcut_text(key_names(ui, shortcut));
+    ui.add_enabled(enabled, button).accessible_name(title).clicked()
+}
+
 pub fn show_diagnostic(ui: &mut Ui, diagnostic: &Diagnostic) {
     prose(ui, &diagnostic.message, rgb(colours(ui).of_severity(diagnostic.severity)));
     for line in diagnostic.notes.iter().chain(&diagnostic.hint) {

@@ -40,6 +40,7 @@ pub fn folder_with(files: &[(&str, &[u8])]) -> Arc<TempDir> {
 pub fn options(folder: &Path, file: Option<&str>) -> Options {
     Options {
         path: file.map(|file| folder.join(file)),
+        function: None,
         languages: Languages::new(vec![
             Arc::new(potok_sisal::Sisal::default()),
             Arc::new(potok_norma::Norma::default()),

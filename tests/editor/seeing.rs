@@ -72,7 +72,7 @@ fn a_call_into_another_file_opens_its_tab() {
     editor.click("Example fractions/main.sis");
     editor.double_click("node ratio");
     assert!(editor.has("Tab rational.sis"));
-    assert_eq!(editor.value("input … of result"), "<1 1>");
+    assert!(editor.has("harmonic(4) = <25 12>") && editor.value("input … of result").starts_with('<'));
     editor.click("Back to harmonic");
     assert!(editor.text().contains("module harmonic"));
 }

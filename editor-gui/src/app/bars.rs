@@ -1,6 +1,6 @@
 //! The strip along the top: menus, tabs, and the controls of a full run.
 
-use egui::{Align, Button, DragValue, KeyboardShortcut, Layout, MenuBar, ProgressBar, RichText, ScrollArea, Sense, Ui};
+use egui::{Align, Button, DragValue, Layout, MenuBar, ProgressBar, RichText, ScrollArea, Sense, Ui};
 
 use super::Editor;
 use super::chooser::Purpose;
@@ -10,7 +10,7 @@ use super::start::language_name;
 use crate::canvas::CanvasCommand as Do;
 use crate::live::show_duration;
 use crate::tab::Tab;
-use crate::theme::{colours, rgb};
+use crate::theme::{colours, menu_item, rgb};
 
 const MAX_THREADS: usize = 1024;
 
@@ -18,16 +18,10 @@ pub fn tab_title(tab: &Tab) -> String {
     format!("{}{}", tab.name(), if tab.document.is_modified() { " •" } else { "" })
 }
 
-fn item(ui: &mut Ui, title: &str, shortcut: Option<KeyboardShortcut>, enabled: bool) -> bool {
-    let keys = shortcut.map(|it| ui.ctx().format_shortcut(&it)).unwrap_or_default();
-    ui.add_enabled(enabled, Button::new(title).shortcut_text(keys)).accessible_name(title).clicked()
-}
-
 impl Editor {
     pub(super) fn show_bar(&mut self, ui: &mut Ui) {
         ui.add_space(2.0);
         ui.horizontal(|ui| {
-
             ui.allocate_ui(egui::vec2(180.0, 22.0), |ui| MenuBar::new().ui(ui, |ui| self.show_menus(ui)));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 self.show_run_controls(ui);
@@ -41,7 +35,7 @@ impl Editor {
 
     fn items(&mut self, ui: &mut Ui, commands: &[Command]) {
         for &command in commands {
-            if item(ui, command.title(), command.shortcut(), self.can(command)) {
+            if menu_item(ui, command.title(), command.shortcut(), self.can(command)) {
                 self.obey(command);
             }
         }
@@ -49,7 +43,7 @@ impl Editor {
 
     fn canvas_items(&mut self, ui: &mut Ui, commands: &[Do]) {
         for command in commands {
-            if item(ui, command.title(), command.shortcut(), self.active.is_some()) {
+            if menu_item(ui, command.title(), command.shortcut(), self.active.is_some()) {
                 self.pass_to_canvas(command.clone());
             }
         }
@@ -70,7 +64,7 @@ impl Editor {
             ui.separator();
             self.items(ui, &[Command::Save, Command::SaveAs]);
             for format in Format::ALL {
-                if item(ui, &format!("Export as {}…", format.name()), None, self.active.is_some()) {
+                if menu_item(ui, &format!("Export as {}…", format.name()), None, self.active.is_some()) {
                     self.choose_file(Purpose::Export(format));
                 }
             }

@@ -6,8 +6,10 @@ use potok_ide::document::Direction;
 use super::Editor;
 use super::chooser::Purpose;
 use super::dialogs::{After, Dialog};
+use super::preferences::Preferences;
 use super::search::Search;
 use crate::canvas::{Canvas, CanvasCommand};
+use crate::theme::key_names;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {
@@ -149,17 +151,17 @@ impl Editor {
             (Command::Stop, Some(index)) => self.tabs[index].full_run.iter_mut().for_each(|run| run.stop()),
             (Command::StartPage, _) => self.activate(None),
             (Command::Keys, _) => self.dialog = Some(Dialog::Keys),
-            (Command::Theme | Command::Sidebar | Command::MoveText, _) => {
-                self.preferences.sidebar ^= command == Command::Sidebar;
-                self.preferences.text_beside ^= command == Command::MoveText;
-                if command == Command::Theme {
-                    self.preferences.dark = Some(services.context.theme() == egui::Theme::Light);
-                    self.preferences.apply(&services.context);
-                }
-                self.preferences.write(&self.options.state_folder);
-            }
+            (Command::Theme, _) => self.prefer(|it| it.dark = Some(services.context.theme() == egui::Theme::Light)),
+            (Command::Sidebar, _) => self.prefer(|it| it.sidebar = !it.sidebar),
+            (Command::MoveText, _) => self.prefer(|it| it.text_beside = Some(!it.has_text_beside(&services.context))),
             (Command::Close | Command::Undo | Command::Redo | Command::Run | Command::Stop, None) => {}
         }
+    }
+
+    pub(super) fn prefer(&mut self, change: impl FnOnce(&mut Preferences)) {
+        change(&mut self.preferences);
+        self.preferences.apply(&self.services.context);
+        self.preferences.write(&self.options.state_folder);
     }
 
     pub(super) fn pass_to_canvas(&mut self, command: CanvasCommand) {
@@ -170,8 +172,8 @@ impl Editor {
 
 /// Tells whether the person has read enough.
 pub fn show_keys(ui: &mut Ui) -> bool {
-    let keys =
-        |shortcut: Option<KeyboardShortcut>| shortcut.map(|it| ui.ctx().format_shortcut(&it)).unwrap_or_default();
+    ui.set_width(ui.ctx().content_rect().width().min(1120.0) - 40.0);
+    let keys = |shortcut: Option<KeyboardShortcut>| key_names(ui, shortcut);
     let mut window: Vec<_> = KEYS.iter().map(|(.., it)| (keys(it.shortcut()), it.title())).collect();
     let mut canvas: Vec<_> = CanvasCommand::with_keys().map(|it| (keys(it.shortcut()), it.title())).collect();
     window.dedup();

@@ -66,7 +66,7 @@ impl Editor {
         let index = self.add_document(document)?;
         warning.into_iter().for_each(|warning| self.tell(warning));
         self.find_drafts(|draft| !draft.untitled && is_same_file(&draft.path, path));
-        self.remember(path);
+        self.prefer(|it| it.remember(path));
         Ok(index)
     }
 
@@ -91,11 +91,6 @@ impl Editor {
             return Some(self.add_tab(Document::untitled(file.path(), file.text()), file, language));
         }
         self.open(file.path()).map_err(|fault| self.tell(fault)).ok()
-    }
-
-    fn remember(&mut self, path: &Path) {
-        self.preferences.remember(path);
-        self.preferences.write(&self.options.state_folder);
     }
 
     fn language_of(&self, file: &SourceFile) -> Option<Arc<dyn Language>> {
@@ -189,7 +184,7 @@ impl Editor {
             tab.file = workspace.set_buffer(path, tab.document.text());
             workspace.set_language(tab.file.id(), tab.language.info().id);
             tab.trail.clear();
-            self.remember(path);
+            self.prefer(|it| it.remember(path));
             self.tabs_changed();
         }
         self.after_saving(saved, Some(path), after);

@@ -34,6 +34,8 @@ use crate::theme;
 pub struct Options {
     /// A file to open, which need not exist, or a folder. Without it, the start page is shown.
     pub path: Option<PathBuf>,
+    /// The name of the function to show first.
+    pub function: Option<String>,
     pub languages: Languages,
     /// As `--lang`, `-I` and `--encoding` give them.
     pub dialect: Option<String>,
@@ -106,6 +108,13 @@ impl Editor {
         };
         editor.find_drafts(|draft| file.is_none() || draft.untitled);
         file.map(|file| editor.open(&file)).transpose()?;
+        if let (Some(name), Some(tab)) = (editor.options.function.clone(), editor.tabs.first_mut()) {
+            match tab.scene().and_then(|scene| scene.canvases.iter().find(|it| it.name == name)).map(|it| it.name_range)
+            {
+                Some(range) => tab.open_definition(&editor.services, range),
+                None => editor.tell(format!("the file has no function `{name}`")),
+            }
+        }
         Ok(editor)
     }
 
@@ -149,8 +158,9 @@ impl Editor {
         if self.active.is_some() && self.preferences.sidebar {
             Panel::left("sidebar").default_size(190.0).size_range(120.0..=420.0).show(ui, |ui| self.show_sidebar(ui));
         }
+        let text_beside = self.preferences.has_text_beside(&context);
         let jump = CentralPanel::no_frame().show(ui, |ui| match self.active {
-            Some(index) => self.tabs[index].show(ui, &self.services, self.preferences.text_beside),
+            Some(index) => self.tabs[index].show(ui, &self.services, text_beside),
             None => {
                 self.show_start_page(ui);
                 None

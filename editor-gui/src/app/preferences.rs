@@ -8,13 +8,16 @@ use serde::{Deserialize, Serialize};
 
 const FILE: &str = "editor.json";
 const MAX_RECENT: usize = 8;
+/// Diagrams are wide, so in a narrower window the text goes below.
+const WIDE_WINDOW: f32 = 1800.0;
 
 #[derive(Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
     /// `None` follows the system.
     pub dark: Option<bool>,
-    pub text_beside: bool,
+    /// `None` follows the window's width.
+    pub text_beside: Option<bool>,
     pub sidebar: bool,
     /// The newest first.
     pub recent: Vec<PathBuf>,
@@ -22,7 +25,7 @@ pub struct Preferences {
 
 impl Default for Preferences {
     fn default() -> Preferences {
-        Preferences { dark: None, text_beside: false, sidebar: true, recent: Vec::new() }
+        Preferences { dark: None, text_beside: None, sidebar: true, recent: Vec::new() }
     }
 }
 
@@ -44,6 +47,10 @@ impl Preferences {
             Some(true) => ThemePreference::Dark,
             Some(false) => ThemePreference::Light,
         });
+    }
+
+    pub fn has_text_beside(&self, context: &Context) -> bool {
+        self.text_beside.unwrap_or(context.content_rect().width() >= WIDE_WINDOW)
     }
 
     pub fn remember(&mut self, path: &Path) {

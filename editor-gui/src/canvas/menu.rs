@@ -10,7 +10,7 @@ use super::palette::popup;
 use super::{Canvas, Overlay};
 use crate::scene::Scene;
 use crate::services::guarded;
-use crate::theme::prose;
+use crate::theme::{menu_item, prose};
 
 pub struct Menu {
     corner: Pos2,
@@ -67,12 +67,7 @@ impl Canvas {
             ui.set_width(250.0);
             let mut list = |ui: &mut Ui, commands: &[Do]| {
                 for offered in commands {
-                    let keys = offered.shortcut().map(|it| ui.ctx().format_shortcut(&it)).unwrap_or_default();
-                    if ui
-                        .add(Button::new(offered.title()).shortcut_text(keys))
-                        .accessible_name(offered.title())
-                        .clicked()
-                    {
+                    if menu_item(ui, offered.title(), offered.shortcut(), true) {
                         command = Some(offered.clone());
                     }
                 }

@@ -2,7 +2,7 @@
 
 use egui::{DragAndDrop, Response, Ui, vec2};
 use potok_ide::picture::metrics::{SMALL_SIZE, text_width};
-use potok_ide::picture::{Artist, Colours, Layout, Path, PlacedNode, Point, Rect, Stroke, Surface, point};
+use potok_ide::picture::{Artist, Colour, Colours, Layout, Path, PlacedNode, Point, Rect, Stroke, Surface, point};
 use potok_jit_runner::live::Iterations;
 use potok_lang::graph::PaletteItem;
 
@@ -56,14 +56,18 @@ impl Canvas {
             painting.screen.shift = if is_selected && self.drag.is_some() { dragged_by } else { of_frame };
             painting.artist.note(&mut painting.screen, note);
             if is_selected {
-                painting.outline(note.rect);
+                painting.outline(note.rect, colours.text);
             }
         }
         painting.ports();
         painting.live_state(sight);
         for node in self.selection.iter().filter_map(|key| layout.node(key)) {
             if painting.turn_to(node) {
-                painting.outline(layout.nodes[node].rect);
+                painting.outline(layout.nodes[node].rect, colours.text);
+            }
+            let partner = layout.nodes[node].node.partner.as_ref().filter(|key| !self.selection.contains(key));
+            if let Some(partner) = partner.and_then(|key| layout.node(key)).filter(|&it| painting.turn_to(it)) {
+                painting.outline(layout.nodes[partner].rect, painting.artist.hue(&layout.nodes[partner]));
             }
         }
         painting.screen.shift = Point::default();
@@ -168,8 +172,8 @@ impl Painting<'_> {
         }
     }
 
-    fn outline(&mut self, rect: Rect) {
-        let stroke = Stroke { width: 1.6 / self.screen.camera.zoom.min(1.0), colour: self.colours.text };
+    fn outline(&mut self, rect: Rect, colour: Colour) {
+        let stroke = Stroke { width: 1.6 / self.screen.camera.zoom.min(1.0), colour };
         self.screen.rect(rect.grown(2.5), [8.0; 2], None, Some(stroke));
     }
 

@@ -60,7 +60,8 @@ fn pager(ui: &mut Ui, what: &str, at: &mut u64, count: Option<u64>) {
     let mut number = *at + 1;
     number -= u64::from(turn(ui, number > 1, "<", "Previous"));
     let total = count.map(|count| format!(" of {count}")).unwrap_or_default();
-    ui.add(DragValue::new(&mut number).range(1..=count.unwrap_or(u64::from(u32::MAX))).speed(0.1).suffix(total));
+    let drag = DragValue::new(&mut number).range(1..=count.unwrap_or(u64::from(u32::MAX))).speed(0.1).suffix(total);
+    ui.add(drag).accessible_name(format!("Page of {what}"));
     number += u64::from(turn(ui, count.is_none_or(|count| number < count), ">", "Next"));
     *at = number - 1;
 }

@@ -11,7 +11,7 @@ use crate::live::{NO_SAMPLE, on_one_line};
 use crate::scene::Scene;
 use crate::services::Services;
 use crate::text_pane::PaneInput;
-use crate::theme::{colours, prose, rgb};
+use crate::theme::{colours, key_names, prose, rgb};
 
 impl Tab {
     pub fn show(&mut self, ui: &mut Ui, services: &Services, text_beside: bool) -> Option<Jump> {
@@ -71,7 +71,7 @@ impl Tab {
                 ("+ Node", CanvasCommand::Palette),
             ];
             for (title, command) in commands {
-                let keys = command.shortcut().map(|it| ui.ctx().format_shortcut(&it)).unwrap_or_default();
+                let keys = key_names(ui, command.shortcut());
                 let button = ui
                     .add(Button::new(title).sense(Sense::CLICK))
                     .on_hover_text(format!("{} ({keys})", command.title()));

@@ -193,7 +193,7 @@ impl Tab {
             }
             Some(it) => prose(
                 ui,
-                &format!("`{}` took {time} on {threads}; compiled in {compiled}", it.call()),
+                &format!("`{}` took {time} on {threads}, after {compiled} of compiling", it.call()),
                 ui.visuals().text_color(),
             ),
         }
