@@ -1,6 +1,7 @@
 //! The graph editor, driven as a person drives it: by the labels that a screen reader finds, and by the pointer.
 
 mod driver;
+mod editing;
 mod keeping;
 #[cfg(target_os = "linux")]
 mod real_window;

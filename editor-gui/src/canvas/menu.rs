@@ -55,8 +55,9 @@ impl Canvas {
             _ if nodes.is_empty() => vec![Do::NewFunction, Do::Paste, Do::Tidy, Do::Fit],
             _ => vec![Do::Cut, Do::Copy, Do::Duplicate, Do::Delete, Do::Tidy],
         };
-        let actions = guarded(|| scene.analysis.actions(&scene.view, &nodes)).unwrap_or_default();
-        let first = first.into_iter().filter_map(|(command, applies)| applies.then_some(command)).collect();
+        let first: Vec<Do> = first.into_iter().filter_map(|(command, applies)| applies.then_some(command)).collect();
+        let mut actions = guarded(|| scene.analysis.actions(&scene.view, &nodes)).unwrap_or_default();
+        actions.retain(|action| first.iter().chain(&last).all(|own| own.title().trim_end_matches('…') != action.title));
         self.overlay = Some(Overlay::Menu(Menu { corner, nodes, actions, commands: [first, last] }));
     }
 
