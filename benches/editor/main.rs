@@ -62,7 +62,9 @@ fn pan() {
     let modifiers = Modifiers::NONE;
     let button = |pressed| Event::PointerButton { pos: middle, button: PointerButton::Middle, pressed, modifiers };
     // The greatest zoom is 3, and text is drawn from 0.4 on.
-    for (what, zoom) in [("all in sight", None), ("the farthest zoom that shows text", Some(0.41)), ("full size", Some(1.0))] {
+    for (what, zoom) in
+        [("all in sight", None), ("the farthest zoom that shows text", Some(0.41)), ("full size", Some(1.0))]
+    {
         let fit = Event::Key { key: Key::F, physical_key: None, pressed: true, repeat: false, modifiers };
         frame(&mut editor, vec![Event::PointerMoved(middle), fit]);
         for factor in zoom.iter().flat_map(|zoom| [1000.0, zoom / 3.0]) {

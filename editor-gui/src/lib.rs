@@ -14,6 +14,7 @@ mod services;
 mod tab;
 mod text_pane;
 mod theme;
+mod widgets;
 mod window;
 
 pub use app::{Editor, Example, Options};

@@ -14,10 +14,11 @@ pub struct Entry<T> {
     pub value: T,
 }
 
-/// Lower is better. `more` counts only where it holds the query whole.
+/// Lower is better. `more` counts only where it holds whole words of the query.
 pub fn rank(query: &str, title: &str, more: [&str; 2]) -> Option<u8> {
     let query = query.trim();
-    let in_more = || more.iter().any(|text| text.to_lowercase().contains(&query.to_lowercase()));
+    let is_found = |word: &str| more.iter().chain([&title]).any(|text| text.to_lowercase().contains(word));
+    let in_more = || query.to_lowercase().split_whitespace().all(is_found);
     match match_quality(query, title) {
         Some(quality @ 0..3) => Some(quality),
         _ if in_more() => Some(3),

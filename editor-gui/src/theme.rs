@@ -1,9 +1,7 @@
 //! The light and the dark look of the window. The hues are those of diagrams.
 
-use egui::text::LayoutJob;
-use egui::{Color32, Context, CornerRadius, FontFamily, FontId, Stroke, TextFormat, TextStyle, Ui, Visuals, vec2};
+use egui::{Color32, Context, CornerRadius, FontFamily, FontId, Stroke, TextStyle, Ui, Visuals, vec2};
 use potok_ide::picture::{Colour, Colours};
-use potok_syntax::Diagnostic;
 
 pub fn colours(ui: &Ui) -> &'static Colours {
     if ui.visuals().dark_mode { &Colours::DARK } else { &Colours::LIGHT }
@@ -12,40 +10,6 @@ pub fn colours(ui: &Ui) -> &'static Colours {
 pub fn rgb(colour: Colour) -> Color32 {
     let [red, green, blue] = colour.channels();
     Color32::from_rgb(red, green, blue)
-}
-
-/// Text in which a pair of backticks marks code.
-pub fn prose(ui: &mut Ui, text: &str, colour: Color32) {
-    let mut job = LayoutJob::default();
-    for (part, style) in text.split('`').zip([TextStyle::Body, TextStyle::Monospace].iter().cycle()) {
-        let format = TextFormat::simple(style.resolve(ui.style()), colour);
-        job.append(part, 0.0, TextFormat { valign: egui::Align::Center, ..format });
-    }
-    ui.label(job);
-}
-
-/// As menus show it; empty if there is none.
-pub fn key_names(ui: &Ui, shortcut: Option<egui::KeyboardShortcut>) -> String {
-    match shortcut {
-        Some(it) if it.modifiers.is_none() && it.logical_key.symbol_or_name().is_ascii() => {
-            it.logical_key.symbol_or_name().to_owned()
-        }
-        Some(it) => ui.ctx().format_shortcut(&it),
-        None => String::new(),
-    }
-}
-
-/// Tells whether it was clicked.
-pub fn menu_item(ui: &mut Ui, title: &str, shortcut: Option<egui::KeyboardShortcut>, enabled: bool) -> bool {
-    let button = egui::Button::new(title).shortcut_text(key_names(ui, shortcut));
-    ui.add_enabled(enabled, button).accessible_name(title).clicked()
-}
-
-pub fn show_diagnostic(ui: &mut Ui, diagnostic: &Diagnostic) {
-    prose(ui, &diagnostic.message, rgb(colours(ui).of_severity(diagnostic.severity)));
-    for line in diagnostic.notes.iter().chain(&diagnostic.hint) {
-        prose(ui, line, ui.visuals().text_color());
-    }
 }
 
 pub fn install(context: &Context) {

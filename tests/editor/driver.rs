@@ -148,8 +148,13 @@ impl Driver {
         !self.all(pattern).is_empty()
     }
 
+    /// Where several fit, ` #2` after the pattern names the second.
     #[track_caller]
     pub fn find(&self, pattern: &str) -> Node<'_> {
+        if let Some((pattern, number)) = pattern.rsplit_once(" #") {
+            let found = self.all(pattern).into_iter().nth(number.parse::<usize>().unwrap() - 1);
+            return found.unwrap_or_else(|| panic!("too few are labelled `{pattern}`\n{}", self.describe()));
+        }
         let mut found = self.all(pattern);
         assert!(found.len() == 1, "{} are labelled `{pattern}`\n{}", found.len(), self.describe());
         found.remove(0)
@@ -167,10 +172,13 @@ impl Driver {
         if pattern.starts_with("node ") { rect.min + vec2(4.0, 6.0) } else { rect.center() }
     }
 
-    /// An empty spot of a section, or of the canvas.
+    /// An empty spot of a section; or of the canvas, below the diagram.
     #[track_caller]
     pub fn free_in(&self, pattern: &str) -> Pos2 {
-        self.rect(pattern).left_bottom() + vec2(14.0, -5.0)
+        let rect = self.rect(pattern);
+        let lowest = self.nodes().iter().map(|(_, node)| node.bottom()).fold(rect.center().y, f32::max);
+        let y = if pattern == "Diagram" { (lowest + 40.0).min(rect.bottom() - 4.0) } else { rect.bottom() - 2.0 };
+        egui::pos2(rect.left() + rect.width() / 3.0, y)
     }
 
     #[track_caller]
@@ -299,8 +307,10 @@ impl Driver {
         self.step();
         self.step();
         self.strike(Modifiers::CTRL, Key::Home);
-        let key = |key| Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers: Modifiers::NONE };
-        let keys = std::iter::repeat_n(key(Key::ArrowDown), line).chain(std::iter::repeat_n(key(Key::ArrowRight), column));
+        let key =
+            |key| Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers: Modifiers::NONE };
+        let keys =
+            std::iter::repeat_n(key(Key::ArrowDown), line).chain(std::iter::repeat_n(key(Key::ArrowRight), column));
         self.harness.input_mut().events.extend(keys);
         self.settle();
     }
@@ -324,16 +334,16 @@ impl Driver {
     }
 
     /// Adds the best match of the palette, by key.
-    pub fn add(&mut self, at: Pos2, query: &str) {
-        self.move_to(at);
+    pub fn add(&mut self, section: &str, query: &str) {
+        self.move_to(self.free_in(section));
         self.press(Key::Space);
         self.enter(query);
     }
 
-    /// Drops a wire on empty canvas, and takes the best match of what is offered.
+    /// Drops a wire on an empty spot of a section, and takes the best match of what is offered.
     #[track_caller]
-    pub fn extend(&mut self, port: &str, at: Pos2, query: &str) {
-        self.drag_between(self.at(port), at);
+    pub fn extend(&mut self, port: &str, section: &str, query: &str) {
+        self.drag_between(self.at(port), self.free_in(section));
         self.enter(query);
     }
 }

@@ -41,7 +41,9 @@ fn a_wire_is_moved_to_another_input_or_pulled_off() {
 #[test]
 fn a_refusal_says_why_while_the_wire_is_held_and_changes_nothing() {
     let mut editor = Driver::new(SUM);
-    for (from, to, reason) in [("output on of on", "input in2 of +", "…boolean…"), ("output out of +", "input in2 of +", "…itself…")] {
+    for (from, to, reason) in
+        [("output on of on", "input in2 of +", "…boolean…"), ("output out of +", "input in2 of +", "…itself…")]
+    {
         let to = editor.at(to);
         editor.pull(editor.at(from), to);
         editor.until(|editor| editor.has(reason));
@@ -177,7 +179,11 @@ fn a_node_is_named_collapsed_into_a_function_and_inlined_again() {
     let mut editor = Driver::new(SUM);
     editor.menu(editor.at("node +"), "Collapse into a function");
     editor.answer(&["next"]);
-    assert!(editor.text().contains("function next(") && editor.text().contains("next(a) // the step"), "{}", editor.text());
+    assert!(
+        editor.text().contains("function next(") && editor.text().contains("next(a) // the step"),
+        "{}",
+        editor.text()
+    );
     editor.menu(editor.at("node next"), "Inline the function");
     editor.click("node +");
     editor.strike(Modifiers::NONE, Key::F2);

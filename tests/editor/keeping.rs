@@ -92,13 +92,15 @@ fn a_change_on_disk_reloads_or_asks_if_both_changed() {
 #[test]
 fn positions_outlast_the_window_and_an_edit_from_outside() {
     let mut editor = Driver::new(PLAIN);
-    let drop = |editor: &Driver| ((editor.at("node +").y - editor.at("node a").y) / editor.rect("node a").height()).round();
+    let drop =
+        |editor: &Driver| ((editor.at("node +").y - editor.at("node a").y) / editor.rect("node a").height()).round();
     assert_eq!(drop(&editor), 0.0);
     move_node(&mut editor, "node +");
     editor.control(Key::S);
     assert_eq!((editor.on_disk("a.sis"), drop(&editor)), (PLAIN.into(), 2.0));
 
-    let outside = format!("function g(returns integer) 1 end function\n\n{}//> f(1)\n", PLAIN.replace("a + 1", "a   +  5"));
+    let outside =
+        format!("function g(returns integer) 1 end function\n\n{}//> f(1)\n", PLAIN.replace("a + 1", "a   +  5"));
     fs::write(editor.path("a.sis"), &outside).unwrap();
     editor.until(|editor| editor.text() == outside);
     assert_eq!(drop(&editor), 2.0);

@@ -1,5 +1,6 @@
 //! The graph editor, driven as a person drives it: by the labels that a screen reader finds, and by the pointer.
 
+mod building;
 mod driver;
 mod editing;
 mod keeping;

@@ -9,7 +9,8 @@ use potok_editor_gui::WINDOW_SIZE;
 
 use crate::driver::Driver;
 
-const PROGRAM: &str = "function f(a: integer, b: integer returns integer)\n  a  +  1 // шаг\nend function\n//> f(2, 40)\n";
+const PROGRAM: &str =
+    "function f(a: integer, b: integer returns integer)\n  a  +  1 // шаг\nend function\n//> f(2, 40)\n";
 
 /// Is killed when the test ends, however it ends.
 struct Process(Child);
@@ -31,7 +32,8 @@ impl Display {
         let screen = format!("{}x{}x24", WINDOW_SIZE[0], WINDOW_SIZE[1]);
         let mut server = Command::new("Xvfb");
         server.args(["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", &screen]);
-        let mut server = Process(server.stdout(Stdio::piped()).spawn().expect("Xvfb is needed; scripts/test installs it"));
+        let mut server =
+            Process(server.stdout(Stdio::piped()).spawn().expect("Xvfb is needed; scripts/test installs it"));
         let mut number = String::new();
         BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
         assert!(!number.is_empty(), "Xvfb did not start");

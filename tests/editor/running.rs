@@ -49,7 +49,8 @@ fn the_inspector_pages_an_array_and_draws_it() {
 
 #[test]
 fn an_endless_stream_shows_its_beginning() {
-    let mut editor = Driver::new("function f(n: integer returns stream of integer) stream [n..] end function //> f(700)");
+    let mut editor =
+        Driver::new("function f(n: integer returns stream of integer) stream [n..] end function //> f(700)");
     assert!(editor.value("input … of result").starts_with("{700 701"));
     editor.until(|editor| editor.has("703") && editor.has("the beginning of a stream"));
 }

@@ -10,7 +10,8 @@ use super::start::language_name;
 use crate::canvas::CanvasCommand as Do;
 use crate::live::show_duration;
 use crate::tab::Tab;
-use crate::theme::{colours, menu_item, rgb};
+use crate::theme::{colours, rgb};
+use crate::widgets::menu_item;
 
 const MAX_THREADS: usize = 1024;
 

@@ -2,13 +2,13 @@
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{Id, Key, ScrollArea, Sense, TextEdit, TextStyle, Ui};
 use potok_lang::Languages;
 
 use super::dialogs::After;
 use super::files::Format;
 use crate::picker::{ROW_HEIGHT, row};
+use crate::widgets::focus_and_select;
 
 #[derive(Clone, Copy)]
 pub enum Purpose {
@@ -85,16 +85,12 @@ impl Chooser {
 
     fn show_field(&mut self, ui: &mut Ui) {
         let edit = TextEdit::singleline(&mut self.typed).id(Id::unique("path")).font(TextStyle::Monospace);
-        let mut edit = edit.return_key(None).desired_width(f32::INFINITY).margin(4).show(ui);
-        let response = edit.response.response.clone().accessible_name("Path");
-        self.warned &= !response.changed();
+        let field = ui.add(edit.return_key(None).desired_width(f32::INFINITY).margin(4)).accessible_name("Path");
+        self.warned &= !field.changed();
         if !ui.is_sizing_pass() && std::mem::take(&mut self.needs_focus) {
             let (folder, name) = split(&self.typed);
-            let (start, stem) =
-                (CCursor::new(folder.chars().count()), name.rsplit_once('.').map_or(name, |(stem, _)| stem));
-            edit.state.cursor.set_char_range(Some(CCursorRange::two(start, start + stem.chars().count())));
-            edit.state.store(ui.ctx(), response.id);
-            response.request_focus();
+            let (start, stem) = (folder.chars().count(), name.rsplit_once('.').map_or(name, |(stem, _)| stem));
+            focus_and_select(&field, start..start + stem.chars().count());
         }
     }
 

@@ -9,7 +9,7 @@ use super::dialogs::{After, Dialog};
 use super::preferences::Preferences;
 use super::search::Search;
 use crate::canvas::{Canvas, CanvasCommand};
-use crate::theme::key_names;
+use crate::widgets::key_names;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {

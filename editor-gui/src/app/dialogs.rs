@@ -9,7 +9,8 @@ use super::Editor;
 use super::chooser::{Chooser, Purpose};
 use super::search::Search;
 use crate::tab::{Tab, file_name};
-use crate::theme::{colours, prose, rgb};
+use crate::theme::{colours, rgb};
+use crate::widgets::prose;
 
 /// What follows once the file in sight is saved or given up.
 #[derive(Clone, Copy)]

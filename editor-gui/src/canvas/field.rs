@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{FontId, Id, Key, KeyboardShortcut, Modifiers, TextEdit, Ui, UiBuilder, vec2};
 use potok_ide::picture::metrics::{PADDING, TEXT_SIZE, TITLE_SIZE, text_width};
 use potok_ide::picture::{Point, Rect};
@@ -11,6 +10,7 @@ use potok_lang::graph::{Gesture, NodeKey, PortKey};
 use super::camera::Camera;
 use super::hit::{Hit, caption_rect};
 use crate::scene::Scene;
+use crate::widgets::focus_and_select;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Field {
@@ -119,16 +119,10 @@ impl Typing {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene, camera: &Camera) -> Option<Ending> {
         let id = Id::unique("field");
         let Some(place) = self.field.rect(scene) else { return Some(Ending::Cancelled) };
-        if std::mem::take(&mut self.is_new) {
-            let mut state = egui::text_edit::TextEditState::default();
-            state
-                .cursor
-                .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(self.text.chars().count()))));
-            state.store(ui.ctx(), id);
-            ui.memory_mut(|memory| memory.request_focus(id));
-        } else if ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape)) {
+        if !self.is_new && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape)) {
             return Some(Ending::Cancelled);
-        } else if ui.input(|input| input.key_pressed(Key::Enter) && !input.modifiers.shift) {
+        }
+        if !self.is_new && ui.input(|input| input.key_pressed(Key::Enter) && !input.modifiers.shift) {
             return Some(Ending::Enter);
         }
         let (place, size) = (camera.rect_on_screen(place), (TEXT_SIZE * camera.zoom).max(13.0));
@@ -146,6 +140,9 @@ impl Typing {
             .return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter));
         let response = ui.new_child(UiBuilder::new().max_rect(room)).add(edit).accessible_name(self.field.label());
         self.rect = response.rect;
+        if std::mem::take(&mut self.is_new) {
+            focus_and_select(&response, 0..self.text.chars().count());
+        }
         (!ui.memory(|memory| memory.has_focus(id))).then_some(Ending::Left)
     }
 }

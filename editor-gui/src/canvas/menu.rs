@@ -1,6 +1,5 @@
 //! The context menu, and the questions that its actions ask.
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Id, Key, Layout, Modal, Pos2, TextEdit, Ui};
 use potok_lang::graph::{Action, Gesture, NodeKey, Prompt};
 
@@ -10,7 +9,7 @@ use super::palette::popup;
 use super::{Canvas, Overlay};
 use crate::scene::Scene;
 use crate::services::guarded;
-use crate::theme::{menu_item, prose};
+use crate::widgets::{focus_and_select, menu_item, prose};
 
 pub struct Menu {
     corner: Pos2,
@@ -141,14 +140,10 @@ impl Question {
             ui.add_space(6.0);
             ui.weak(&prompt.label);
             let edit = TextEdit::singleline(&mut prompt.initial).font(egui::TextStyle::Monospace);
-            let mut edit = edit.id(Id::unique(("answer", index))).desired_width(f32::INFINITY).show(ui);
-            let response = edit.response.response.clone().accessible_name(&prompt.label);
+            let field = ui.add(edit.desired_width(f32::INFINITY).margin(4)).accessible_name(&prompt.label);
             let is_first = index == 0 && !ui.is_sizing_pass() && std::mem::take(&mut self.is_new);
-            if is_first || response.gained_focus() {
-                response.request_focus();
-                let all = CCursorRange::two(CCursor::new(0), CCursor::new(prompt.initial.chars().count()));
-                edit.state.cursor.set_char_range(Some(all));
-                edit.state.store(ui.ctx(), response.id);
+            if is_first || field.gained_focus() {
+                focus_and_select(&field, 0..prompt.initial.chars().count());
             }
             ui.horizontal_wrapped(|ui| {
                 for choice in &prompt.choices {

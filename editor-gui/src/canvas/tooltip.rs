@@ -9,7 +9,8 @@ use super::Sight;
 use super::field::Field;
 use super::hit::Hit;
 use crate::inspector::describe;
-use crate::theme::{colours, prose, rgb, show_diagnostic};
+use crate::theme::{colours, rgb};
+use crate::widgets::{prose, show_diagnostic};
 
 const WIDTH: f32 = 480.0;
 

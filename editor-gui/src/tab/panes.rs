@@ -11,7 +11,8 @@ use crate::live::{NO_SAMPLE, on_one_line};
 use crate::scene::Scene;
 use crate::services::Services;
 use crate::text_pane::PaneInput;
-use crate::theme::{colours, key_names, prose, rgb};
+use crate::theme::{colours, rgb};
+use crate::widgets::{key_names, prose};
 
 impl Tab {
     pub fn show(&mut self, ui: &mut Ui, services: &Services, text_beside: bool) -> Option<Jump> {

@@ -13,7 +13,8 @@ use crate::live::{Call, Evaluation, show_duration};
 use crate::picker;
 use crate::scene::Scene;
 use crate::services::Services;
-use crate::theme::{colours, prose, rgb, show_diagnostic};
+use crate::theme::{colours, rgb};
+use crate::widgets::{prose, show_diagnostic};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Page {

@@ -7,7 +7,8 @@ use potok_lang::text::Block;
 use potok_syntax::{Diagnostic, TextRange};
 
 use super::marks::Page;
-use crate::theme::{colours, prose, rgb, show_diagnostic};
+use crate::theme::{colours, rgb};
+use crate::widgets::{prose, show_diagnostic};
 
 const WIDTH: f32 = 520.0;
 
