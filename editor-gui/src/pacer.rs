@@ -10,6 +10,8 @@ use egui::{Event, Key};
 #[derive(Default)]
 pub struct Pacer {
     waiting: VecDeque<Event>,
+    /// The last event may have closed a popup, which takes clicks and keys until a frame has passed without it.
+    must_rest: bool,
 }
 
 impl Pacer {
@@ -17,14 +19,23 @@ impl Pacer {
     pub fn pace(&mut self, events: &mut Vec<Event>) -> bool {
         self.waiting.extend(events.drain(..));
         let count = match self.waiting.iter().position(is_decisive) {
+            _ if self.must_rest => 0,
             None => self.waiting.len(),
             // A key and the text that it types stay together.
             Some(0) => 1 + usize::from(matches!(self.waiting.get(1), Some(Event::Text(_)))),
             Some(first) => first,
         };
         events.extend(self.waiting.drain(..count));
-        !self.waiting.is_empty()
+        self.must_rest = events.first().is_some_and(may_close_popup);
+        self.must_rest || !self.waiting.is_empty()
     }
+}
+
+fn may_close_popup(event: &Event) -> bool {
+    matches!(
+        event,
+        Event::PointerButton { pressed: false, .. } | Event::Key { key: Key::Enter | Key::Escape, pressed: true, .. }
+    )
 }
 
 fn is_decisive(event: &Event) -> bool {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use egui::text::{CCursor, CCursorRange, LayoutJob};
-use egui::{Button, Color32, KeyboardShortcut, Response, TextEdit, TextFormat, TextStyle, Ui};
+use egui::{Button, Color32, Frame, Id, KeyboardShortcut, Modal, Response, TextEdit, TextFormat, TextStyle, Ui};
 use potok_syntax::Diagnostic;
 
 use crate::theme::{colours, rgb};
@@ -40,6 +40,22 @@ pub fn show_diagnostic(ui: &mut Ui, diagnostic: &Diagnostic) {
     for line in diagnostic.notes.iter().chain(&diagnostic.hint) {
         prose(ui, line, ui.visuals().text_color());
     }
+}
+
+pub fn modal(ui: &Ui, name: impl std::hash::Hash + std::fmt::Debug) -> Modal {
+    Modal::new(Id::unique(name)).frame(Frame::popup(ui.style()).inner_margin(14))
+}
+
+/// Buttons, of which the first is the usual answer. Gives the number of the one that was clicked.
+pub fn answers(ui: &mut Ui, titles: &[&str]) -> Option<usize> {
+    let mut clicked = None;
+    for (index, title) in titles.iter().enumerate() {
+        let button = Button::new(*title);
+        if ui.add(if index == 0 { button.fill(ui.visuals().selection.bg_fill) } else { button }).clicked() {
+            clicked = Some(index);
+        }
+    }
+    clicked
 }
 
 /// Gives a field the keyboard, with these characters selected. Call it after the field is shown: until then, the

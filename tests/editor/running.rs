@@ -33,6 +33,21 @@ fn one_click_on_an_error_leads_to_where_it_was_born() {
 }
 
 #[test]
+fn the_way_to_an_error_turns_the_loops_to_the_iteration_of_its_birth() {
+    let mut editor = Driver::new(
+        "function f(n: integer returns integer)
+           for i in 1..n returns sum of for j in 1..n returns sum of 9 / (10 * i + j - 32) end for end for
+         end function
+         //> f(4)",
+    );
+    editor.click("field of input … of result");
+    editor.until(|editor| {
+        editor.value("iteration of for #1") == "3 of 4" && editor.value("output … of 9 / …") == "error"
+    });
+    assert!(editor.value("iteration of for #2") == "2 of 4" && editor.is_selected("node 9 / …"));
+}
+
+#[test]
 fn the_inspector_pages_an_array_and_draws_it() {
     let mut editor = Driver::new(
         "function f(returns array of integer) for i in 1..120 returns array of 1000 + i end for end function",

@@ -8,7 +8,7 @@ use potok_lang::Languages;
 use super::dialogs::After;
 use super::files::Format;
 use crate::picker::{ROW_HEIGHT, row};
-use crate::widgets::focus_and_select;
+use crate::widgets::{answers, focus_and_select};
 
 #[derive(Clone, Copy)]
 pub enum Purpose {
@@ -68,14 +68,11 @@ impl Chooser {
                 if opens { "There is no such file." } else { "This file exists. Replace it?" },
             );
         }
-        let mut cancelled = false;
-        ui.horizontal(|ui| {
-            confirmed |= ui.button(if self.warned && !opens { "Replace" } else { verb }).clicked();
-            cancelled = ui.button("Cancel").clicked();
-        });
+        let verb = if self.warned && !opens { "Replace" } else { verb };
+        let answer = ui.horizontal(|ui| answers(ui, &[verb, "Cancel"])).inner;
         match () {
-            () if cancelled => return Some(None),
-            () if !confirmed => {}
+            () if answer == Some(1) => return Some(None),
+            () if !confirmed && answer.is_none() => {}
             () if path.is_dir() => self.turn_to(&path, ""),
             () if path.exists() == opens || (self.warned && !opens) => return Some(Some(path)),
             () => self.warned = true,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use egui::{Frame, Id, Margin, Modal, Panel, Ui};
+use egui::{Frame, Margin, Panel, Ui};
 use potok_ide::picture::Colour;
 
 use super::Editor;
@@ -10,7 +10,7 @@ use super::chooser::{Chooser, Purpose};
 use super::search::Search;
 use crate::tab::{Tab, file_name};
 use crate::theme::{colours, rgb};
-use crate::widgets::prose;
+use crate::widgets::{answers, modal, prose};
 
 /// What follows once the file in sight is saved or given up.
 #[derive(Clone, Copy)]
@@ -32,22 +32,18 @@ pub enum Dialog {
 }
 
 /// The number of the answer that was clicked.
-fn ask(ui: &mut Ui, question: &str, answers: &[&str]) -> Option<usize> {
+fn ask(ui: &mut Ui, question: &str, titles: &[&str]) -> Option<usize> {
     ui.set_width(420.0);
     prose(ui, question, ui.visuals().text_color());
     ui.add_space(10.0);
-    ui.horizontal(|ui| buttons(ui, answers)).inner
+    ui.horizontal(|ui| answers(ui, titles)).inner
 }
 
-fn buttons(ui: &mut Ui, answers: &[&str]) -> Option<usize> {
-    answers.iter().enumerate().filter_map(|(index, answer)| ui.button(*answer).clicked().then_some(index)).last()
-}
-
-fn banner(ui: &mut Ui, id: (&str, usize), hue: Colour, text: &str, answers: &[&str]) -> Option<usize> {
+fn banner(ui: &mut Ui, id: (&str, usize), hue: Colour, text: &str, titles: &[&str]) -> Option<usize> {
     let frame = Frame::NONE.fill(rgb(colours(ui).node.mix(hue, 0.18))).inner_margin(Margin::symmetric(12, 6));
     let content = |ui: &mut Ui| {
         prose(ui, text, ui.visuals().text_color());
-        buttons(ui, answers)
+        answers(ui, titles)
     };
     Panel::top(id).frame(frame).show(ui, |ui| ui.horizontal_wrapped(content).inner).inner
 }
@@ -55,9 +51,7 @@ fn banner(ui: &mut Ui, id: (&str, usize), hue: Colour, text: &str, answers: &[&s
 impl Editor {
     pub(super) fn show_dialog(&mut self, ui: &Ui) {
         let Some(mut dialog) = self.dialog.take() else { return };
-        let modal = Modal::new(Id::unique(("dialog", std::mem::discriminant(&dialog))));
-        let shown =
-            modal.frame(Frame::popup(ui.style()).inner_margin(14)).show(ui.ctx(), |ui| self.answer(ui, &mut dialog));
+        let shown = modal(ui, std::mem::discriminant(&dialog)).show(ui.ctx(), |ui| self.answer(ui, &mut dialog));
         if shown.inner || shown.should_close() {
             ui.ctx().request_repaint();
         } else {

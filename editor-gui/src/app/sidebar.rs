@@ -12,8 +12,8 @@ use crate::tab::file_name;
 
 #[derive(Default)]
 pub struct Sidebar {
-    /// Each with the name that it is listed under, in the order of those.
-    files: Option<Vec<(String, PathBuf)>>,
+    /// Each file's name and path, under a line without a path that names its folder.
+    files: Option<Vec<(String, Option<PathBuf>)>>,
     query: String,
 }
 
@@ -28,16 +28,15 @@ enum Line<'a> {
     Item(&'a PaletteItem),
 }
 
+/// With its separator; empty if there is none.
+fn folder_of(name: &str) -> &str {
+    name.trim_end_matches(|letter| !std::path::is_separator(letter))
+}
+
 fn heading(ui: &mut Ui, text: &str) {
     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
     let (font, colour) = (egui::TextStyle::Small.resolve(ui.style()), ui.visuals().weak_text_color());
-    ui.painter().text(
-        rect.left_bottom() + vec2(2.0, -3.0),
-        egui::Align2::LEFT_BOTTOM,
-        text.to_uppercase(),
-        font,
-        colour,
-    );
+    ui.painter().text(rect.left_bottom() + vec2(2.0, -3.0), egui::Align2::LEFT_BOTTOM, text, font, colour);
 }
 
 impl Editor {
@@ -48,8 +47,18 @@ impl Editor {
         };
         let mut files: Vec<_> =
             self.services.workspace.sources().iter().map(|it| listed(it.path().to_owned())).collect();
-        files.sort_by_cached_key(|(name, _)| (name.contains(std::path::is_separator), name.to_lowercase()));
+        files.sort_by_cached_key(|(name, _)| (folder_of(name).to_owned(), name.to_lowercase()));
         files
+    }
+
+    fn file_lines(&self) -> Vec<(String, Option<PathBuf>)> {
+        let mut lines = Vec::new();
+        for files in self.workspace_files().chunk_by(|a, b| folder_of(&a.0) == folder_of(&b.0)) {
+            let folder = folder_of(&files[0].0);
+            lines.push((if folder.is_empty() { "FILES" } else { folder }.to_owned(), None));
+            lines.extend(files.iter().map(|(_, path)| (file_name(path), Some(path.clone()))));
+        }
+        lines
     }
 
     pub(super) fn show_sidebar(&mut self, ui: &mut Ui) {
@@ -62,16 +71,16 @@ impl Editor {
 
     /// The functions come first, so that they are in sight however many files there are.
     fn show_files(&mut self, ui: &mut Ui) {
-        let files = self.sidebar.files.take().unwrap_or_else(|| self.workspace_files());
+        let files = self.sidebar.files.take().unwrap_or_else(|| self.file_lines());
         let Some(tab) = self.active.map(|index| &mut self.tabs[index]) else { return };
         let scene = tab.scene().cloned();
         let canvases = scene.as_ref().map_or(&[][..], |scene| &scene.canvases);
         let (mut adds, mut opened) = (false, None);
-        let count = canvases.len() + files.len() + 3;
+        let count = canvases.len() + files.len() + 2;
         ScrollArea::vertical().id_salt("files").auto_shrink(false).show_rows(ui, ROW_HEIGHT, count, |ui, lines| {
             for line in lines {
                 match line.checked_sub(canvases.len() + 1) {
-                    None if line == 0 => heading(ui, "Functions"),
+                    None if line == 0 => heading(ui, "FUNCTIONS"),
                     None => {
                         let canvas = &canvases[line - 1];
                         let response =
@@ -88,9 +97,11 @@ impl Editor {
                             .accessible_name("New function")
                             .clicked()
                     }
-                    Some(1) => heading(ui, "Files"),
                     Some(after) => {
-                        let (name, path) = &files[after - 2];
+                        let (name, Some(path)) = &files[after - 1] else {
+                            heading(ui, &files[after - 1].0);
+                            continue;
+                        };
                         if row(ui, [name, "", ""], path == tab.document.path(), Sense::click()).clicked() {
                             opened = Some(path.clone());
                         }
@@ -132,7 +143,7 @@ impl Editor {
             |ui, shown| {
                 for line in &lines[shown] {
                     match line {
-                        Line::Heading(group) => heading(ui, group),
+                        Line::Heading(group) => heading(ui, &group.to_uppercase()),
                         Line::Item(item) => added = show_item(ui, item).then(|| item.id.clone()).or(added.take()),
                     }
                 }

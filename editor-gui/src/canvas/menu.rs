@@ -1,6 +1,6 @@
 //! The context menu, and the questions that its actions ask.
 
-use egui::{Button, Id, Key, Layout, Modal, Pos2, TextEdit, Ui};
+use egui::{Button, Key, Layout, Pos2, TextEdit, Ui};
 use potok_lang::graph::{Action, Gesture, NodeKey, Prompt};
 
 use super::hit::Hit;
@@ -9,7 +9,7 @@ use super::palette::popup;
 use super::{Canvas, Overlay};
 use crate::scene::Scene;
 use crate::services::guarded;
-use crate::widgets::{focus_and_select, menu_item, prose};
+use crate::widgets::{answers, focus_and_select, menu_item, modal, prose};
 
 pub struct Menu {
     corner: Pos2,
@@ -113,7 +113,7 @@ impl Canvas {
     }
 
     pub(super) fn show_question(&mut self, ui: &Ui, scene: &Scene, mut question: Question) -> Option<Question> {
-        let shown = Modal::new(Id::unique("question")).show(ui.ctx(), |ui| question.show(ui));
+        let shown = modal(ui, "question").show(ui.ctx(), |ui| question.show(ui));
         if shown.should_close() || shown.inner == Some(false) {
             return None;
         }
@@ -135,7 +135,7 @@ impl Question {
     fn show(&mut self, ui: &mut Ui) -> Option<bool> {
         ui.set_width(380.0);
         ui.heading(self.title.trim_end_matches('…'));
-        let mut answer = (!self.is_new && ui.input(|input| input.key_pressed(Key::Enter))).then_some(true);
+        let answer = (!self.is_new && ui.input(|input| input.key_pressed(Key::Enter))).then_some(true);
         for (index, prompt) in self.prompts.iter_mut().enumerate() {
             ui.add_space(6.0);
             ui.weak(&prompt.label);
@@ -144,6 +144,9 @@ impl Question {
             let is_first = index == 0 && !ui.is_sizing_pass() && std::mem::take(&mut self.is_new);
             if is_first || field.gained_focus() {
                 focus_and_select(&field, 0..prompt.initial.chars().count());
+            }
+            if prompt.choices.is_empty() {
+                continue;
             }
             ui.horizontal_wrapped(|ui| {
                 for choice in &prompt.choices {
@@ -157,13 +160,7 @@ impl Question {
         if let Some(refusal) = &self.refusal {
             prose(ui, refusal, ui.visuals().error_fg_color);
         }
-        ui.horizontal(|ui| {
-            for (title, goes_ahead) in [("OK", true), ("Cancel", false)] {
-                if ui.button(title).clicked() {
-                    answer = Some(goes_ahead);
-                }
-            }
-        });
-        answer
+        ui.add_space(10.0);
+        ui.horizontal(|ui| answers(ui, &["OK", "Cancel"])).inner.map(|number| number == 0).or(answer)
     }
 }

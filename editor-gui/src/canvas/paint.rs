@@ -2,14 +2,16 @@
 
 use egui::{DragAndDrop, Response, Ui, vec2};
 use potok_ide::picture::metrics::{SMALL_SIZE, text_width};
-use potok_ide::picture::{Artist, Colour, Colours, Layout, Path, PlacedNode, Point, Rect, Stroke, Surface, point};
+use potok_ide::picture::{
+    Artist, Colour, Colours, Layout, Path, PlacedNode, PlacedPort, Point, Rect, Stroke, Surface, point,
+};
 use potok_jit_runner::live::Iterations;
 use potok_lang::graph::PaletteItem;
 
 use super::drag::{Drag, Landing, WireDrag};
 use super::hit::{self, Hit};
 use super::surface::Screen;
-use super::{Canvas, Sight, tooltip};
+use super::{Canvas, Overlay, Sight, tooltip};
 use crate::live::NodeTime;
 use crate::theme::{colours, rgb};
 
@@ -77,6 +79,12 @@ impl Canvas {
         if let Some(at) = at {
             self.paint_drag(ui, &mut painting, at, response.contains_pointer());
         }
+        if let Some(Overlay::Palette(palette)) = &self.overlay
+            && let Some(port) = palette.fitting.as_ref().and_then(|key| layout.port(key)).map(|it| &layout.ports[it])
+        {
+            let stroke = Stroke { width: 2.4, colour: colours.of_type(port.port.class) };
+            painting.screen.path(&loose_wire(port, palette.at), stroke, false);
+        }
         painting.screen.finish();
         if let Some(hit) = hovered {
             tooltip::show(response, sight, hit);
@@ -141,6 +149,10 @@ impl Canvas {
             }
         }
     }
+}
+
+fn loose_wire(port: &PlacedPort, end: Point) -> Path {
+    if port.is_output() { Path::wire(port.at, end) } else { Path::wire(end, port.at) }
 }
 
 impl Painting<'_> {
@@ -241,8 +253,7 @@ impl Painting<'_> {
         let path = match target.map(|port| &layout.ports[port]) {
             Some(to) if to.is_output() => Path::wire(to.at, layout.ports[wire.lifted.unwrap_or(wire.anchor)].at),
             Some(to) => Path::wire(anchor.at, to.at),
-            None if anchor.is_output() => Path::wire(anchor.at, at),
-            None => Path::wire(at, anchor.at),
+            None => loose_wire(anchor, at),
         };
         self.screen.path(&path, Stroke { width: 2.4, colour: refusal.map_or(hue, |_| colours.red) }, refusal.is_some());
         if let Some(refusal) = refusal {

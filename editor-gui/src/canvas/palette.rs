@@ -19,9 +19,9 @@ pub struct Palette {
     entries: Vec<Entry<Choice>>,
     corner: Pos2,
     /// Where the node goes.
-    at: Point,
+    pub at: Point,
     /// The port that a wire was dragged from.
-    fitting: Option<PortKey>,
+    pub fitting: Option<PortKey>,
     /// What the actions are for.
     nodes: Vec<NodeKey>,
 }

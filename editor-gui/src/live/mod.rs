@@ -120,13 +120,26 @@ impl Live {
 
     /// Whether the values are those of this scene's text, and no others will come.
     pub fn is_settled(&self, scene: &Scene) -> bool {
-        let is_done = |shown: &Session| shown.scene.runs_as(scene) && shown.evaluation.is_final();
+        let is_read = self.source.as_ref().is_some_and(|(_, report)| report.as_ref().is_none_or(|it| it.is_final()));
+        let is_done = |shown: &Session| shown.scene.runs_as(scene) && is_read;
         scene.diagram.is_none() || (self.coming.is_none() && self.shown.as_ref().is_some_and(is_done))
     }
 
     /// Shows this iteration of a loop, from 0.
     pub fn choose(&mut self, node: NodeKey, iteration: u64) {
         self.chosen.insert(node, iteration);
+    }
+
+    /// Turns the loops to the iterations in which an error was first born at this place.
+    pub fn choose_birth(&mut self, place: Span) {
+        let Some((scene, report)) = self.shown.as_ref().and_then(|it| Some((&it.scene, it.evaluation.report()?)))
+        else {
+            return;
+        };
+        for (span, iteration) in report.births.get(&place).into_iter().flatten() {
+            let placed = scene.layout.nodes.iter().find(|it| it.is_loop() && scene.span(it.node.range) == *span);
+            self.chosen.extend(placed.map(|it| (it.node.key.clone(), *iteration)));
+        }
     }
 
     pub fn follow(&mut self, rekey: impl Fn(&NodeKey) -> NodeKey) {

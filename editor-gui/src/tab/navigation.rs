@@ -69,6 +69,7 @@ impl Tab {
 
     /// Selects a place in both views.
     pub fn show_place(&mut self, services: &Services, range: TextRange) {
+        self.live.choose_birth(self.file.span(range));
         self.open_holder(services, range);
         self.canvas.select(self.scene().and_then(|scene| scene.node_around(range)).into_iter().collect());
         self.text.set_cursor(range.start());

@@ -76,6 +76,9 @@ pub struct Report {
     /// By the probe's span and number: from the first call of the watched function, in the shown iteration of each loop.
     pub values: HashMap<(Span, u32), Preview>,
     pub loops: HashMap<Span, Iterations>,
+    /// For each place of the watched function where an error was born: the iterations in which that first happened, as
+    /// [`Job::chosen`] takes them.
+    pub births: HashMap<Span, Vec<(Span, u64)>>,
     pub times: HashMap<Span, Timing>,
     /// The timed loops and calls that have begun and not ended, outermost first.
     pub running: Vec<Span>,

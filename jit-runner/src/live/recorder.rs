@@ -17,6 +17,8 @@ pub(super) struct Recorder {
     depth: u64,
     first_call_ended: bool,
     pub values: FxHashMap<(Span, u32), Value>,
+    /// `Some` in a run whose errors have origins. Only there is it cheap to look at every value.
+    pub births: Option<HashMap<Span, Vec<(Span, u64)>>>,
     times: FxHashMap<Span, Timing>,
     running: Vec<Running>,
 }
@@ -33,17 +35,20 @@ struct Loop {
     chosen: u64,
     /// Iterations that have begun within the chosen ones of the loops around.
     begun: u64,
+    /// Those that have begun within the present ones.
+    passed: u64,
 }
 
 impl Recorder {
     pub fn new(scopes: Arc<Scopes>, chosen: &[(Span, u64)]) -> Recorder {
         let choice = |span: &Span| chosen.iter().find(|(of, _)| of == span).map_or(0, |(_, iteration)| *iteration);
         Recorder {
-            loops: scopes.loops().iter().map(|span| Loop { chosen: choice(span), begun: 0 }).collect(),
+            loops: scopes.loops().iter().map(|span| Loop { chosen: choice(span), begun: 0, passed: 0 }).collect(),
             scopes,
             depth: 0,
             first_call_ended: false,
             values: FxHashMap::default(),
+            births: None,
             times: FxHashMap::default(),
             running: Vec::new(),
         }
@@ -66,21 +71,28 @@ impl Recorder {
 
     fn is_shown(&self, within: &[Within]) -> bool {
         within.iter().all(|within| {
-            let Loop { chosen, begun } = self.loops[within.index];
+            let Loop { chosen, begun, .. } = self.loops[within.index];
             if within.ahead { begun <= chosen } else { begun.checked_sub(1) == Some(chosen) }
         })
     }
 
     fn count_iteration(&mut self, span: Span) {
-        if let Some((own, around)) = self.scopes.around(Probe::Iteration, span).split_last()
-            && self.is_shown(around)
-        {
-            self.loops[own.index].begun += 1;
-        }
+        let Some((own, around)) = self.scopes.around(Probe::Iteration, span).split_last() else { return };
+        self.loops[own.index].begun += u64::from(self.is_shown(around));
+        self.loops[own.index].passed += 1;
+        self.scopes.inside(own.index).iter().for_each(|&inner| self.loops[inner].passed = 0);
     }
 
     fn keep(&mut self, span: Span, number: u32, value: &mut dyn FnMut() -> Value) {
         let within = self.scopes.around(Probe::Value(number), span);
+        if let Some(births) = &mut self.births
+            && matches!(value(), Value::Error(Some(origin)) if origin.span == span)
+        {
+            let present = |it: &Within| self.loops[it.index].passed.saturating_sub(u64::from(!it.ahead));
+            births
+                .entry(span)
+                .or_insert_with(|| within.iter().map(|it| (self.scopes.loops()[it.index], present(it))).collect());
+        }
         let replaces = within.iter().any(|within| within.ahead);
         if self.is_shown(within) && (replaces || !self.values.contains_key(&(span, number))) {
             self.values.insert((span, number), value());

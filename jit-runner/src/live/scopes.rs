@@ -8,6 +8,8 @@ pub(super) struct Scopes {
     /// The span of each loop that reports its iterations.
     loops: Vec<Span>,
     around: FxHashMap<(Probe, Span), Vec<Within>>,
+    /// For each of `loops`, those that it holds at any depth.
+    inside: Vec<Vec<usize>>,
 }
 
 #[derive(Clone, Copy)]
@@ -22,7 +24,16 @@ impl Scopes {
     pub fn of(program: &Program) -> Scopes {
         let mut scopes = Scopes::default();
         program.function_ids().for_each(|id| scopes.add(&program.function(id).graph));
+        scopes.inside = vec![Vec::new(); scopes.loops.len()];
+        for (inner, span) in scopes.loops.iter().enumerate() {
+            let around = scopes.around.get(&(Probe::Iteration, *span)).into_iter().flatten();
+            around.filter(|outer| outer.index != inner).for_each(|outer| scopes.inside[outer.index].push(inner));
+        }
         scopes
+    }
+
+    pub fn inside(&self, index: usize) -> &[usize] {
+        &self.inside[index]
     }
 
     pub fn loops(&self) -> &[Span] {

@@ -97,7 +97,7 @@ impl Worker {
     fn show(&self, compiled: &Compiled, mut chosen: Vec<(Span, u64)>) -> Vec<Value> {
         self.progress.lock().awaited = true;
         let (results, mut report) = loop {
-            let ran = self.run(&chosen, |settings| compiled.run(self.job.argument_values(), settings));
+            let ran = self.run(self.recorder(&chosen), |settings| compiled.run(self.job.argument_values(), settings));
             match self.progress.lock().recorder.nearest_choice() {
                 Some(nearest) => chosen = nearest,
                 None => break ran,
@@ -110,18 +110,25 @@ impl Worker {
             return results;
         }
         let Job { program, entry, .. } = &self.job;
+        let mut recorder = self.recorder(&chosen);
+        recorder.births = Some(Default::default());
         let (results, traced) =
-            self.run(&chosen, |settings| eval::trace(program, *entry, self.job.argument_values(), settings));
-        self.progress.conclude(Report { outcome: traced.outcome, values: traced.values, tracing: false, ..report });
+            self.run(recorder, |settings| eval::trace(program, *entry, self.job.argument_values(), settings));
+        let Report { outcome, values, births, .. } = traced;
+        self.progress.conclude(Report { outcome, values, births, tracing: false, ..report });
         results
+    }
+
+    fn recorder(&self, chosen: &[(Span, u64)]) -> Recorder {
+        Recorder::new(self.scopes.clone(), chosen)
     }
 
     fn run(
         &self,
-        chosen: &[(Span, u64)],
+        recorder: Recorder,
         engine: impl FnOnce(&Settings) -> Result<Vec<Value>, Stop>,
     ) -> (Vec<Value>, Report) {
-        self.progress.restart(Recorder::new(self.scopes.clone(), chosen));
+        self.progress.restart(recorder);
         let host = Arc::new(Listener { progress: self.progress.clone(), watchdog: self.watchdog.clone() });
         let settings = Settings { threads: self.job.threads.max(1), max_memory: self.job.max_memory, host };
         self.limited(|| {
@@ -180,6 +187,7 @@ impl Current {
             tracing: false,
             values: values.map(|(key, value)| (*key, Preview::without_running(value, self.preview_size))).collect(),
             loops: self.recorder.iterations(),
+            births: self.recorder.births.clone().unwrap_or_default(),
             times: self.recorder.times(),
             compile_time: self.compile_time,
             run_time: self.began.elapsed(),
