@@ -94,9 +94,16 @@ impl Linker {
         while let Some(unit) = names.pending.pop() {
             let (function, id) = (&tables.units[unit.0 as usize], names.declare(unit));
             context.clear();
+            let shown = std::env::var("POTOK_SHOW").unwrap_or_default();
+            context.set_disasm(shown == "machine");
             context.func.signature = names.signature_of(function);
             statements::translate(function, &mut context.func, scratch, &mut names);
             names.module.define_function(id, context).map_err(fault)?;
+            match context.compiled_code().and_then(|code| code.vcode.as_ref()) {
+                Some(text) => eprintln!("{unit:?}\n{text}"),
+                None if shown == "loops" => eprintln!("{unit:?}\n{function}"),
+                None => {}
+            }
         }
         module.finalize_definitions().map_err(fault)?;
         Ok(module.get_finalized_function(id) as usize)

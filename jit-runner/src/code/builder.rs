@@ -149,7 +149,7 @@ impl Builder {
     }
 
     /// Whether the scope that computes `value` is still open.
-    pub(super) fn is_visible(&self, value: Value) -> bool {
+    pub fn is_visible(&self, value: Value) -> bool {
         self.scopes.get(self.depth(value)).is_some_and(|scope| scope.serial == self.homes[value.index()].1)
     }
 

@@ -29,6 +29,12 @@ pub struct Draft {
     pub(super) body: Block,
 }
 
+impl Draft {
+    pub fn header(&self) -> Header {
+        self.header
+    }
+}
+
 impl Emit for Builder {
     fn code(&mut self) -> &mut Builder {
         self

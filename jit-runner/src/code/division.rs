@@ -9,6 +9,22 @@ impl Builder {
             Some(constant) if constant != 0 && constant != i64::MIN => self.divide_by(op, dividend, constant),
             _ => self.pinned(Expr::Binary(op, dividend, divisor)),
         };
+        self.bound_quotient(op, result, dividend, divisor)
+    }
+
+    /// As [`Builder::divide`], in a form that cannot trap, and so can leave the loop.
+    pub fn divide_early(&mut self, op: Bin, dividend: Value, divisor: Value) -> Value {
+        let one = self.make(1);
+        let safe = [(divisor, 0), (dividend, i64::MIN)].into_iter().fold(divisor, |safe, (operand, bad)| {
+            let bad = self.make(bad);
+            let is_bad = self.total(Expr::Binary(Bin::Eq, operand, bad));
+            self.total(Expr::Select(is_bad, one, safe))
+        });
+        let result = self.total(Expr::Binary(op, dividend, safe));
+        self.bound_quotient(op, result, dividend, divisor)
+    }
+
+    fn bound_quotient(&mut self, op: Bin, result: Value, dividend: Value, divisor: Value) -> Value {
         let (a, b) = (self.range(dividend), self.range(divisor));
         let bound = |magnitude: u64| i64::try_from(magnitude).unwrap_or(i64::MAX);
         let range = match op {

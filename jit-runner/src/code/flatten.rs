@@ -42,8 +42,8 @@ fn is_light(function: &Function, branch: &If) -> bool {
         _ => false,
     };
     !branch.rare
-        && (1..=3).contains(&branch.results.len())
-        && branch.results.iter().all(|&result| function.kind(result) == Kind::Int)
+        && (1..=4).contains(&branch.results.len())
+        && branch.results.iter().all(|&result| matches!(function.kind(result), Kind::Int | Kind::Flag))
         && statements().count() <= LIMIT
         && statements().all(is_cheap)
 }

@@ -3,7 +3,7 @@
 use potok_ir::grouping::LANES;
 
 use super::control::Draft;
-use super::{Bin, Builder, Emit, Expr, Kind, Place, Statement, Value, Width};
+use super::{Bin, Block, Builder, Emit, Expr, Kind, Place, Statement, Value, Width};
 
 /// One total of a loop of at most a block.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl Builder {
             let whole = self.and(count, -width);
             let (end, has_some) = (self.add(first, whole), self.binary(Bin::Ne, whole, 0));
             let identities = draft.initial.clone();
-            draft.initial = self.branch(has_some, |it| it.add_vector_loop(&draft, end, width, folds), |_| identities);
+            draft.initial = self.branch(has_some, |it| it.add_vector_loops(&draft, end, width, folds), |_| identities);
             draft.header.first = end;
         }
         for (index, fold) in (carried..).zip(folds) {
@@ -62,6 +62,39 @@ impl Builder {
             results[index] = lanes[LANES..].iter().fold(total, |total, &term| self.binary(fold.op, total, term));
         }
         (results, treatment)
+    }
+
+    /// The usual way through the branches that do not change gets a loop without them. The others share a short one.
+    fn add_vector_loops(&mut self, draft: &Draft, end: Value, width: i64, folds: &[Fold]) -> Vec<Value> {
+        let mut way = Vec::new();
+        self.usual_way(&draft.body, &mut way);
+        let mut is_usual = self.make(true);
+        for &(condition, holds) in &way {
+            let part = if holds { condition } else { self.not(condition) };
+            is_usual = self.and(is_usual, part);
+        }
+        let least = if folds.iter().any(|fold| self.is_grouped(fold)) { width } else { 2 };
+        self.fork(is_usual, false, |it, is_usual| {
+            way.iter().filter(|_| is_usual).for_each(|&(condition, holds)| it.assume(condition, holds));
+            it.add_vector_loop(draft, end, if is_usual { width } else { least }, folds)
+        })
+    }
+
+    /// The arm that does more is taken to be the usual one, as the inside of a grid is.
+    fn usual_way(&self, block: &Block, way: &mut Vec<(Value, bool)>) {
+        fn size(block: &Block) -> usize {
+            block.statements.iter().map(|it| 1 + it.blocks().into_iter().map(size).sum::<usize>()).sum()
+        }
+        for statement in &block.statements {
+            let Statement::If(branch) = statement else { continue };
+            let [then, otherwise] = branch.arms.each_ref().map(size);
+            if self.is_visible(branch.condition) && then != otherwise {
+                way.push((branch.condition, then > otherwise));
+                self.usual_way(&branch.arms[usize::from(then < otherwise)], way);
+            } else {
+                branch.arms.iter().for_each(|arm| self.usual_way(arm, way));
+            }
+        }
     }
 
     /// The first eight of `lanes`, in the order of `grouping`.

@@ -15,10 +15,11 @@ mod prune;
 mod ranges;
 mod segments;
 mod simplify;
+mod unchanged;
 mod vector;
 
 pub use builder::Builder;
-pub use control::{Emit, Header};
+pub use control::{Draft, Emit, Header};
 pub use flatten::flatten_branches;
 pub use folds::{Fold, Treatment};
 pub use prune::prune;
@@ -77,6 +78,7 @@ pub enum Symbol {
     Layout(u32),
     Task(u32),
     Site(u32),
+    Switch(u32),
     Code(UnitId),
 }
 

@@ -1,7 +1,7 @@
 //! Arrays. The error object has no indices, and an error is outside every dimension, so a bounds check finds both.
 
 use potok_ir::scalar::INT_ERROR;
-use potok_ir::{Op, Port, Type};
+use potok_ir::{NodeId, Op, Port, Type};
 
 use super::Lowerer;
 use super::regions::Turn;
@@ -213,6 +213,21 @@ impl Lowerer<'_> {
         object
     }
 
+    /// The length of what will be joined to the result next, if that exists already; or else zero.
+    fn later_length(&mut self, turn: &Turn) -> Value {
+        let (graph, joined) = (self.graph, self.graph.outputs(turn.node)[0]);
+        let joins = |&user: &NodeId| {
+            *graph.op(user) == Op::Concat
+                && graph.input(user, 0) == Some(joined)
+                && graph.parent(user) == graph.parent(turn.node)
+        };
+        let next = graph.users(joined).find(joins).and_then(|user| graph.input(user, 1));
+        match next.and_then(|port| self.vals.get(&port)).map(Val::object).filter(|&it| self.code.is_visible(it)) {
+            Some(object) => self.header(object, at::LENGTH),
+            None => self.code.make(0),
+        }
+    }
+
     pub fn on_arrays(&mut self, turn: &mut Turn, op: &Op, ty: &Type) -> Val {
         if let Op::MakeArray(element) = op {
             let (elements, dims) =
@@ -246,7 +261,8 @@ impl Lowerer<'_> {
             Op::Append => self.append(array, &inputs[1]),
             Op::Concat => {
                 let layout = self.layout(Shape::Array(1), array.element);
-                self.allocating(Helper::Concat, &[layout, array.object, inputs[1].object()])
+                let later = self.later_length(turn);
+                self.allocating(Helper::Concat, &[layout, array.object, inputs[1].object(), later])
             }
             _ => {
                 let lowers = self.write_all(&inputs[1..], Spelling::Cells);

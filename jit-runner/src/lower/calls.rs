@@ -1,6 +1,4 @@
-//! Functions and calls: tail calls, remembered results, and independent calls on several threads.
-
-use std::sync::atomic::AtomicU64;
+//! Functions and calls: tail calls, and remembered results.
 
 use potok_ir::{FunctionId, Graph, NodeId, Op, RegionId, Type};
 
@@ -8,13 +6,10 @@ use super::Lowerer;
 use super::regions::Turn;
 use super::tables::pointers;
 use super::vals::{Spelling, Val, cell_kinds};
-use crate::code::{Bin, Callee, Emit, Expr, Header, Kind, Place, Statement, Symbol, UnitId, Value};
-use crate::runtime::{Helper, Site, Task, Worker, at};
+use crate::code::{Bin, Callee, Emit, Expr, Kind, Place, Statement, UnitId, Value};
+use crate::runtime::{Helper, Site, Worker, at};
 
-/// More calls than this do not fork together.
-const MOST_FORKED: usize = 8;
-
-fn unit_of(function: FunctionId) -> Callee {
+pub fn unit_of(function: FunctionId) -> Callee {
     Callee::Unit(UnitId(function.index() as u32))
 }
 
@@ -26,13 +21,20 @@ impl Lowerer<'_> {
         self.unit(UnitId(id.index() as u32), &cell_kinds(types), false, |it, cells| {
             it.check_depth(Graph::BODY);
             let vals = it.read_all(types, Spelling::Cells, &mut &cells[..]);
-            it.bind(&params, vals);
+            it.bind(&params, vals.clone());
             let owned = it.with_references(params.iter().zip(lent).filter(|(_, lent)| !**lent).map(|(port, _)| *port));
             if super::survey::is_remembered(it.source.program, function) {
                 return it.remembered(cells, types, &function.signature.results);
             }
-            let results = it.region(Graph::BODY, owned, true);
-            it.write_all(&results, Spelling::Cells)
+            let (is_done, done) = it.try_plain(id, &vals).unwrap_or_else(|| (it.code.make(false), Vec::new()));
+            it.fork(is_done, false, |it, is_done| {
+                if is_done {
+                    owned.iter().for_each(|&port| it.release(&it.val(port)));
+                    return done.clone();
+                }
+                let results = it.region(Graph::BODY, owned.clone(), true);
+                it.write_all(&results, Spelling::Cells)
+            })
         });
     }
 
@@ -70,21 +72,28 @@ impl Lowerer<'_> {
     }
 
     /// Only a region that calls can make the stack grow without bound.
+    pub fn is_too_deep(&mut self, region: RegionId) -> Option<Value> {
+        self.graph.nodes_within(region).any(|node| matches!(self.graph.op(node), Op::Call { .. } | Op::Apply)).then(
+            || {
+                let (position, limit) = (self.code.volatile(Expr::StackPointer), self.worker_word(Worker::STACK_LIMIT));
+                self.code.binary(Bin::Below, position, limit)
+            },
+        )
+    }
+
     pub fn check_depth(&mut self, region: RegionId) {
-        if self.graph.nodes_within(region).any(|node| matches!(self.graph.op(node), Op::Call { .. } | Op::Apply)) {
-            let (position, limit) = (self.code.volatile(Expr::StackPointer), self.worker_word(Worker::STACK_LIMIT));
-            let is_deep = self.code.binary(Bin::Below, position, limit);
+        if let Some(is_deep) = self.is_too_deep(region) {
             self.stop_if(is_deep, Site::Plain(self.span), &[]);
         }
     }
 
-    fn worker_word(&mut self, word: usize) -> Value {
+    pub fn worker_word(&mut self, word: usize) -> Value {
         let worker = self.code.worker();
         self.code.volatile(Expr::Load(Place::word(worker, word)))
     }
 
     /// Gives the cells of the results.
-    fn invoke(&mut self, callee: Callee, arguments: &[Value], results: &[Type]) -> Vec<Value> {
+    pub fn invoke(&mut self, callee: Callee, arguments: &[Value], results: &[Type]) -> Vec<Value> {
         let mut cells = self.code.call(callee, arguments, &[&[Kind::Flag], &cell_kinds(results)[..]].concat());
         self.code.check(cells.remove(0));
         cells
@@ -100,7 +109,7 @@ impl Lowerer<'_> {
     }
 
     /// The cells of the arguments of one of the turn's calls.
-    fn arguments(&mut self, turn: &mut Turn, node: NodeId, function: FunctionId) -> Vec<Value> {
+    pub fn arguments(&mut self, turn: &mut Turn, node: NodeId, function: FunctionId) -> Vec<Value> {
         let ports = self.graph.inputs(node).into_iter().zip(&self.source.lent[function.index()]);
         let vals: Vec<Val> =
             ports.map(|(port, &lent)| if lent { self.val(port) } else { self.take(turn, port) }).collect();
@@ -108,7 +117,7 @@ impl Lowerer<'_> {
     }
 
     /// What is lent to a call must stay until it returns, even if another argument is the same object.
-    fn keep_lent(&self, turn: &mut Turn, node: NodeId, function: FunctionId) {
+    pub fn keep_lent(&self, turn: &mut Turn, node: NodeId, function: FunctionId) {
         let ports = self.graph.inputs(node).into_iter().zip(&self.source.lent[function.index()]);
         turn.captures.extend(ports.filter(|(_, lent)| **lent).map(|(port, _)| port));
     }
@@ -128,116 +137,5 @@ impl Lowerer<'_> {
                 (it.load_words(vals[0].object(), at::HEAD, &[Kind::Int])[0], it.write_all(&vals, Spelling::Cells));
             it.finish_call(Callee::At(code), arguments, &types, is_tail)
         })
-    }
-
-    fn callee(&self, node: NodeId) -> Option<FunctionId> {
-        if let Op::Call { function, .. } = self.graph.op(node) { Some(*function) } else { None }
-    }
-
-    /// The nodes of a region, one at a time but for calls that may take long and do not need each other.
-    pub fn steps(&self, region: RegionId) -> Vec<Vec<NodeId>> {
-        let graph = self.graph;
-        let may_take_long = |function: FunctionId| {
-            let function = self.source.program.function(function);
-            let repeats =
-                |node| matches!(function.graph.op(node), Op::Call { .. } | Op::Apply | Op::For(_) | Op::While(_));
-            !function.memoize && function.graph.all_nodes().any(repeats)
-        };
-        let may_fork = self.source.facts.is_some() && !self.tables.has_probes;
-        let (mut steps, mut waiting): (Vec<Vec<NodeId>>, Vec<NodeId>) = Default::default();
-        for &node in graph.nodes(region) {
-            let is_long = may_fork && self.callee(node).is_some_and(may_take_long);
-            let needs_them = graph.inputs(node).iter().any(|&port| waiting.contains(&graph.source(port).0));
-            let can_pass = is_long
-                || matches!(
-                    graph.op(node),
-                    Op::Const(_)
-                        | Op::Unary(_)
-                        | Op::Binary(_)
-                        | Op::Field(_)
-                        | Op::Index
-                        | Op::Select
-                        | Op::Guard
-                        | Op::MakeRecord
-                        | Op::IsError
-                        | Op::IsTag(_)
-                        | Op::Lower(_)
-                        | Op::Extent(_)
-                        | Op::Error(_)
-                        | Op::Payload(_)
-                        | Op::Unwrap(_)
-                );
-            if !waiting.is_empty() && (needs_them || !can_pass || waiting.len() == MOST_FORKED) {
-                steps.push(std::mem::take(&mut waiting));
-            }
-            if is_long { waiting.push(node) } else { steps.push(vec![node]) }
-        }
-        steps.extend((!waiting.is_empty()).then_some(waiting));
-        steps
-    }
-
-    /// Runs the calls as the iterations of a parallel loop, while the work may still be cut.
-    pub fn fork_calls(&mut self, nodes: &[NodeId], turn: &mut Turn) -> Vec<Val> {
-        let callees: Vec<FunctionId> = nodes.iter().filter_map(|&node| self.callee(node)).collect();
-        nodes.iter().zip(&callees).for_each(|(&node, &function)| self.keep_lent(turn, node, function));
-        let arguments: Vec<Vec<Value>> =
-            nodes.iter().zip(&callees).map(|(&node, &it)| self.arguments(turn, node, it)).collect();
-        let results: Vec<Vec<Type>> = nodes.iter().map(|&node| self.output_types(node)).collect();
-        let (given, kinds) = (arguments.concat(), cell_kinds(&results.concat()));
-        let taken: Vec<Vec<Kind>> =
-            arguments.iter().map(|cells| cells.iter().map(|&it| self.code.kind(it)).collect()).collect();
-        let careful = self.external(|it, words| {
-            it.counted(Header::new(words[1], words[2]), &[], |it, number, _| {
-                let (mut from, mut to) = (0, given.len());
-                for (index, function) in callees.iter().enumerate() {
-                    let is_it = it.code.binary(Bin::Eq, number, index as i64);
-                    it.branch(
-                        is_it,
-                        |it| {
-                            let arguments = it.load_words(words[0], from, &taken[index]);
-                            let cells = it.invoke(unit_of(*function), &arguments, &results[index]);
-                            it.store_words(words[0], to, &cells);
-                            Vec::new()
-                        },
-                        |_| Vec::new(),
-                    );
-                    (from, to) = (from + taken[index].len(), to + cell_kinds(&results[index]).len());
-                }
-                Vec::new()
-            });
-        });
-        let (site, cost, runs) = (Site::Plain(self.span), AtomicU64::new(u32::MAX.into()), AtomicU64::new(0));
-        let (fast, gathers, is_reached) = Default::default();
-        self.tables.tasks.push(Task {
-            site,
-            fast,
-            careful,
-            is_reached,
-            gathers,
-            words: 0,
-            folds_blocks: false,
-            cost,
-            varies: true,
-            forks: true,
-            can_repeat: false,
-            runs,
-        });
-        let (task, parts) =
-            (self.code.make(Symbol::Task(self.tables.tasks.len() as u32 - 1)), self.worker_word(Worker::PARTS));
-        let may_fork = self.code.binary(Bin::Lt, 1, parts);
-        let cells = self.fork(may_fork, true, |it, forks| {
-            if !forks {
-                let calls = callees.iter().zip(&arguments).zip(&results);
-                return calls
-                    .flat_map(|((&function, arguments), results)| it.invoke(unit_of(function), arguments, results))
-                    .collect();
-            }
-            let (frame, [count, one]) =
-                (it.code.slot(given.len() + kinds.len()), [nodes.len() as i64, 1].map(|n| it.code.make(n)));
-            it.store_words(frame, 0, &given);
-            it.fallible(Helper::RunLoop, &[task, frame, count, one, frame]);
-            it.load_words(frame, given.len(), &kinds)
-        });
-        self.read_all(&results.concat(), Spelling::Cells, &mut &cells[..])
     }
 }

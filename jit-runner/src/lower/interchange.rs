@@ -10,10 +10,11 @@ use super::Lowerer;
 use super::regions::Turn;
 use super::survey::{self, dependents};
 use super::sweeps::{Row, Stretch};
+use super::totals::{Total, picked, with_words};
 use crate::code::{Bin, Emit, Expr, Header, Kind, Place, Range, Value, Width};
 
-/// The length of a row of totals.
-const TILE: usize = 1024;
+/// The length of a row of totals. It is a block, so that the outer loop's own sums keep their grouping.
+const TILE: usize = BLOCK;
 
 /// So many terms are added to a total while it is in a register.
 const JAM: i64 = 4;
@@ -34,12 +35,7 @@ impl Lowerer<'_> {
         let (Op::For(header), body) = (graph.op(inner), graph.regions(inner)[0]) else { return None };
         let is_sum = header.reductions[..] == [Reduction { kind: Reduce::Sum, filtered: false }]
             && self.output_types(inner) == [Type::Real];
-        if header.ordered
-            || header.rank != 1
-            || !is_sum
-            || survey::has_loop(graph, body)
-            || row.nest.totals.iter().any(|it| !it.is_dense)
-        {
+        if header.ordered || header.rank != 1 || !is_sum || survey::has_loop(graph, body) {
             return None;
         }
         let across = dependents(graph, region, graph.params(region)[row.indices.len()], |_| true);
@@ -158,7 +154,8 @@ impl Lowerer<'_> {
     pub fn interchanged(&mut self, row: &Row, inner: NodeId, stretch: Stretch, words: Vec<Value>) -> Vec<Value> {
         self.remark(self.graph.span(inner), "interchanged with the loop around it; vectorised");
         let (rows, [zero, sums]) = (self.code.slot((LANES + 1) * TILE), [0, LANES as i64].map(|it| self.code.make(it)));
-        self.in_stretches(stretch, TILE, &[], |it, stretch, _| {
+        let changing: Vec<usize> = row.nest.totals.iter().flat_map(Total::changing).collect();
+        let state = self.in_stretches(stretch, TILE, &picked(&words, &changing), |it, stretch, state| {
             let tile = Tile { rows, stretch };
             it.lead_up(row, inner, stretch.0);
             let (dims, fails) = it.dimensions(&it.graph.inputs(inner));
@@ -168,13 +165,13 @@ impl Lowerer<'_> {
                 it.add_block((row, inner, &dims), tile, block);
                 Vec::new()
             });
-            it.fast_row(row, stretch, words.clone(), &|it, counter| {
+            let words = it.fast_row(row, stretch, with_words(&words, &changing, state), &|it, counter| {
                 let sum = it.total(tile, sums, counter);
                 it.preset = Some((inner, vec![it.good(sum)]));
             });
             it.preset = None;
-            Vec::new()
+            picked(&words, &changing)
         });
-        words
+        with_words(&words, &changing, &state)
     }
 }

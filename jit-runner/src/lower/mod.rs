@@ -6,10 +6,13 @@
 
 mod arrays;
 mod calls;
+mod forks;
 mod interchange;
 mod objects;
 mod ordered;
+mod overwrite;
 mod parallel;
+mod plain_calls;
 mod regions;
 mod scalars;
 mod survey;
@@ -43,11 +46,16 @@ pub fn lower(program: &Program, entry: FunctionId, options: &Options) -> Tables 
     tables.has_probes =
         graphs().any(|graph| graph.all_nodes().any(|node| matches!(graph.op(node), Op::Probe(Probe::Value(_)))));
     let lent = survey::lent_params(&program);
+    let plain = match options.optimise {
+        true => plain_calls::versions(&program, &mut tables),
+        false => vec![None; lent.len()],
+    };
     for id in program.function_ids() {
         let graph = &program.function(id).graph;
         let facts = if options.optimise { Some(Facts::of(graph)) } else { None };
-        let source = Source { program: &program, graph, facts: facts.as_ref(), lent: &lent };
+        let source = Source { program: &program, graph, facts: facts.as_ref(), lent: &lent, plain: &plain };
         Lowerer::new(&mut tables, source, true).function(id);
+        Lowerer::new(&mut tables, source, false).plain_function(id);
         if id == entry {
             Lowerer::new(&mut tables, source, true).start(id);
         }
@@ -66,6 +74,7 @@ struct Source<'a> {
     facts: Option<&'a Facts>,
     /// For each function, the parameters that its caller keeps.
     lent: &'a [Vec<bool>],
+    plain: &'a [Option<plain_calls::PlainVersion>],
 }
 
 /// Builds one unit.

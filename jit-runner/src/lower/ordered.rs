@@ -11,7 +11,7 @@ use super::regions::Turn;
 use super::tables::is_plain;
 use super::totals::{Total, picked, with_words};
 use super::vals::{Spelling, Val};
-use super::{survey, versions};
+use super::versions;
 use crate::code::{Bin, Emit, Header, Kind, Range, Value};
 
 /// No loop that speculates has more iterations, or an index further from zero.
@@ -128,7 +128,7 @@ impl<'a> Lowerer<'a> {
         } else if !arrays.iter().all(|&slot| in_place(slot).is_some()) {
             Some("it carries references that are not just changed in place")
         } else {
-            survey::obstacle(graph, turn.node, reductions, &versions)
+            self.obstacle(turn.node, reductions, &versions)
         };
         self.remark(span, "in order");
         match obstacle {

@@ -7,12 +7,13 @@ use rustc_hash::FxHashSet;
 
 use super::Lowerer;
 use super::ordered::INDEX_BITS;
+use super::overwrite::Overwrite;
 use super::regions::Turn;
 use super::sweeps::Nest;
 use super::totals::{Total, all_kinds};
 use super::vals::{Spelling, Val};
 use super::{survey, versions};
-use crate::code::{Bin, Emit, Kind, Range, Symbol, Value};
+use crate::code::{Bin, Emit, Kind, Range, Symbol, Un, Value};
 use crate::runtime::{Helper, Site, Task};
 
 /// In sixteenths of a nanosecond: what an iteration is taken to cost, until it is measured, if it has a loop or a call.
@@ -27,7 +28,12 @@ impl Lowerer<'_> {
             state.iter().zip(&turn.inputs[bounds..]).map(|(array, &port)| self.owned(port, array)).collect();
         let versions = (0..state.len()).filter_map(|slot| versions::of_state(self.graph, turn.node, slot));
         self.overwritten.extend(versions.flatten());
-        let (region, totals) = (self.graph.regions(turn.node)[0], self.totals(turn.node, &header.reductions, true));
+        let (region, mut totals) = (self.graph.regions(turn.node)[0], self.totals(turn.node, &header.reductions, true));
+        let overwrite = self.overwrite(turn, header);
+        if let Some(overwrite) = &overwrite {
+            totals[0].old = Some(overwrite.old);
+            self.remark(self.span, "updates in place");
+        }
         let nest = Nest { span: self.span, region, totals, dims, state, piece: None };
         self.unless_error(fails, &self.output_types(turn.node), &nest.state, |it| {
             let words = if it.fast {
@@ -35,7 +41,7 @@ impl Lowerer<'_> {
                     (it.begin_totals(&nest.totals, &nest.dims), it.code.make(0), it.iterations(&nest.dims, 0));
                 it.sweep(&nest, &[], zero, (zero, end), words)
             } else {
-                it.run_task(turn, header, &nest)
+                it.run_task(turn, header, &nest, overwrite.as_ref())
             };
             it.span = nest.span;
             // Their elements have changed, so the arrays get new names.
@@ -62,12 +68,15 @@ impl Lowerer<'_> {
         Val::Object(self.rarely(copies, &[object], |it| vec![it.allocating(Helper::MakeUnique, &[object])])[0])
     }
 
-    fn run_task(&mut self, turn: &Turn, header: &ForLoop, nest: &Nest) -> Vec<Value> {
+    fn run_task(&mut self, turn: &Turn, header: &ForLoop, nest: &Nest, overwrite: Option<&Overwrite>) -> Vec<Value> {
         let graph = self.graph;
         let dense: Vec<usize> =
             nest.totals.iter().filter(|total| total.is_dense).map(|total| total.first + 1).collect();
-        let arrays: Vec<Value> =
-            nest.totals.iter().filter(|it| it.is_dense).map(|it| self.dense_array(it, &nest.dims)).collect();
+        let reuse = overwrite.map(|overwrite| self.array_to_overwrite(overwrite, nest));
+        let arrays: Vec<Value> = match reuse {
+            Some((array, ..)) => vec![array],
+            None => nest.totals.iter().filter(|it| it.is_dense).map(|it| self.dense_array(it, &nest.dims)).collect(),
+        };
         let is_constant = |port: &Port| matches!(graph.op(graph.source(*port).0), Op::Const(_));
         let (constants, captures): (Vec<Port>, Vec<Port>) =
             graph.captures(nest.region).into_iter().partition(is_constant);
@@ -78,7 +87,7 @@ impl Lowerer<'_> {
             frame.iter().map(|&word| (self.code.kind(word), self.code.range(word))).collect();
         let (kinds, is_heavy) = (all_kinds(&nest.totals), header.rank > 1 || survey::has_loop(graph, nest.region));
         let obstacle = match nest.state[..] {
-            [] => survey::obstacle(graph, turn.node, &header.reductions, &FxHashSet::default()),
+            [] => self.obstacle(turn.node, &header.reductions, &FxHashSet::default()),
             _ => Some("it changes arrays in place"),
         };
         let speculates = obstacle.is_none() && self.source.facts.is_some();
@@ -105,8 +114,9 @@ impl Lowerer<'_> {
                 let piece = Some((words[1], fast && !is_heavy));
                 let nest = Nest { dims: dims.to_vec(), state, piece, totals: nest.totals.clone(), ..*nest };
                 let (own, zero) = (it.load_words(words[3], 0, &kinds), it.code.make(0));
-                let own =
-                    it.sweep(&nest, &[], zero, (words[1], words[2]), super::totals::with_words(&own, &dense, arrays));
+                // Where rows are overwritten, the library says where each goes.
+                let own = if overwrite.is_some() { own } else { super::totals::with_words(&own, &dense, arrays) };
+                let own = it.sweep(&nest, &[], zero, (words[1], words[2]), own);
                 nest.totals
                     .iter()
                     .filter(|total| fast && total.is_grouped())
@@ -149,7 +159,7 @@ impl Lowerer<'_> {
             cost: AtomicU64::new(cost),
             varies: cost >= UNKNOWN_COST,
             forks: false,
-            can_repeat: nest.state.is_empty(),
+            can_repeat: nest.state.is_empty() && overwrite.is_none(),
             runs: AtomicU64::new(0),
         };
         self.tables.tasks.push(task);
@@ -157,7 +167,13 @@ impl Lowerer<'_> {
             (self.code.make(Symbol::Task(self.tables.tasks.len() as u32 - 1)), self.code.slot(kinds.len()));
         let arguments =
             [task, self.frame_of(&frame), self.iterations(&nest.dims, 0), self.term_count(&nest.dims[2..]), out];
-        self.fallible(Helper::RunLoop, &arguments);
+        if let Some((array, is_reused, rows)) = reuse {
+            let head = [array, self.code.unary(Un::Widen, is_reused), self.code.make(rows.len() as i64)];
+            let target = self.frame_of(&[&head, &rows[..]].concat());
+            self.fallible(Helper::OverwriteRows, &[&arguments[..], &[target]].concat());
+        } else {
+            self.fallible(Helper::RunLoop, &arguments);
+        }
         super::totals::with_words(&self.load_words(out, 0, &kinds), &dense, &arrays)
     }
 

@@ -1,7 +1,8 @@
 //! Lowers the nodes of a region in order, and decides who holds each reference.
 //!
 //! A region owns some ports, and gives each up at its last use: to the node that takes it, or by releasing it. Every
-//! other port is lent to it and outlives it, as does a part of such a port.
+//! other port is lent to it and outlives it, as does a part of such a port. A part that is only read, and only
+//! while the whole is held, is lent too.
 
 use potok_ir::{Const, NodeId, Op, Port, Ports, RegionId, Stop, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -82,7 +83,14 @@ impl Lowerer<'_> {
         adopt(self, &mut held, owned);
         for (position, (step, mut turn)) in steps.iter().zip(turns).enumerate() {
             let reads_part = matches!(graph.op(turn.node), Op::Index | Op::Field(_) | Op::Payload(_) | Op::Unwrap(_));
-            let is_lent = reads_part && !held.contains(&turn.inputs[0]);
+            let is_brief = |part: Port| {
+                let keeps_nothing = |user| {
+                    matches!(graph.op(user), Op::Index | Op::Lower(_) | Op::Extent(_))
+                        && is_plain(graph.ty(graph.outputs(user)[0]))
+                };
+                last_use.get(&part) < last_use.get(&turn.inputs[0]) && graph.users(part).all(keeps_nothing)
+            };
+            let is_lent = reads_part && (!held.contains(&turn.inputs[0]) || is_brief(graph.outputs(turn.node)[0]));
             let used = turn.inputs.iter().chain(&turn.captures).copied();
             turn.dying = used.filter(|port| last_use[port] == position && held.remove(port)).collect();
             self.span = graph.span(turn.node);
@@ -136,6 +144,7 @@ impl Lowerer<'_> {
             Op::For(header) if header.ordered && !self.runs_apart(node, header) => self.ordered_loop(turn, header),
             Op::For(header) => self.parallel_loop(turn, header),
             Op::While(reductions) => self.tested_loop(turn, reductions),
+            Op::Call { function, .. } if self.fast => self.plain_call(turn, *function),
             Op::Call { function, .. } => self.call(turn, *function),
             Op::Apply => self.apply(turn),
             Op::Next => self.next(turn),

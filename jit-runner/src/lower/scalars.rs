@@ -6,7 +6,7 @@ use potok_ir::{Binary, Math, Type, Unary};
 
 use super::Lowerer;
 use super::vals::{Scalar, Val};
-use crate::code::{Bin, Kind, Range, Un, Value};
+use crate::code::{Bin, Expr, Kind, Range, Un, Value};
 use crate::runtime::Helper;
 
 /// The size that a term is guarded to have, which leaves room for a sum of many.
@@ -186,7 +186,9 @@ impl Lowerer<'_> {
         let (small, large) = if bits(self, a) <= bits(self, b) { (a, b) } else { (b, a) };
         if op != Bin::Mul {
             for word in [large, small] {
-                if !self.is_safe(op, a, b) && self.code.constant(word).is_none() {
+                // Hashes and random numbers use every bit of a product, so its sum is checked exactly.
+                let is_wide = matches!(self.code.expr(word), Expr::Binary(Bin::Mul, ..)) && !self.code.is_affine(word);
+                if !self.is_safe(op, a, b) && self.code.constant(word).is_none() && !is_wide {
                     self.guard_size(word, TERM_BITS);
                 }
             }
@@ -227,6 +229,9 @@ impl Lowerer<'_> {
         if self.fast && self.code.constant(y) != Some(0) {
             let is_divisor = self.code.not(is_zero);
             self.code.protect(is_divisor);
+            if self.code.constant(y).is_none() && self.code.is_invariant(x) && self.code.is_invariant(y) {
+                return (self.code.divide_early(op, x, y), error);
+            }
             return (self.code.divide(op, x, y), error);
         }
         let error = self.code.or(error, is_zero);

@@ -1,8 +1,9 @@
 //! What is asked of a graph before it is lowered.
 
-use potok_ir::{Binary, Function, Graph, NodeId, Op, Port, Program, Reduce, Reduction, RegionId, Type};
+use potok_ir::{Binary, Function, FunctionId, Graph, NodeId, Op, Port, Program, Reduce, Reduction, RegionId, Type};
 use rustc_hash::FxHashSet;
 
+use super::Lowerer;
 use super::tables::is_plain;
 
 fn mentions(program: &Program, ty: &Type, test: fn(&Type) -> bool, seen: &mut Vec<u32>) -> bool {
@@ -73,23 +74,31 @@ pub fn has_loop(graph: &Graph, region: RegionId) -> bool {
     graph.nodes_within(region).any(|node| matches!(graph.op(node), Op::For(_) | Op::While(_)))
 }
 
-/// Why a loop with these regions and reductions has no speculative version. `in_place` are the arrays that it may change.
-pub fn obstacle(
-    graph: &Graph,
-    node: NodeId,
-    reductions: &[Reduction],
-    in_place: &FxHashSet<Port>,
-) -> Option<&'static str> {
-    let outputs = graph.outputs(node);
-    for (reduction, &output) in reductions.iter().rev().zip(outputs.iter().rev()) {
-        let ty = graph.ty(output);
-        let term = if let Reduce::List | Reduce::Grid = reduction.kind { ty.element().unwrap_or(ty) } else { ty };
-        if !is_plain(term) {
-            return Some("its terms are arrays, or hold references");
+impl Lowerer<'_> {
+    /// Why a loop has no speculative version. `in_place` are the arrays that it may change.
+    pub fn obstacle(&self, node: NodeId, reductions: &[Reduction], in_place: &FxHashSet<Port>) -> Option<&'static str> {
+        let (graph, outputs) = (self.graph, self.graph.outputs(node));
+        for (reduction, &output) in reductions.iter().rev().zip(outputs.iter().rev()) {
+            let ty = graph.ty(output);
+            let term = if let Reduce::List | Reduce::Grid = reduction.kind { ty.element().unwrap_or(ty) } else { ty };
+            if !is_plain(term) {
+                return Some("its terms are arrays, or hold references");
+            }
         }
+        let can_call = |function: FunctionId| self.source.plain[function.index()].is_some_and(|it| !it.could_share);
+        graph.regions(node).iter().find_map(|&region| obstacle_in(graph, region, in_place, &can_call))
     }
-    let mut nodes = graph.regions(node).iter().flat_map(|&region| graph.nodes_within(region));
-    nodes.find_map(|inner| match graph.op(inner) {
+}
+
+/// What keeps a region from being speculative code.
+pub fn obstacle_in(
+    graph: &Graph,
+    region: RegionId,
+    in_place: &FxHashSet<Port>,
+    can_call: &dyn Fn(FunctionId) -> bool,
+) -> Option<&'static str> {
+    graph.nodes_within(region).find_map(|inner| match graph.op(inner) {
+        Op::Call { function, .. } if can_call(*function) => None,
         Op::Call { .. } | Op::Apply => Some("it calls a function that was not inlined"),
         Op::Replace if in_place.contains(&graph.inputs(inner)[0]) => None,
         Op::MakeArray(_) | Op::Replace | Op::Rebase | Op::Concat | Op::Append => Some("it makes arrays"),

@@ -1,13 +1,13 @@
 //! The iterations of a parallel loop on one thread, dimension by dimension, with its reals grouped as the IR says.
 
 use potok_ir::grouping::BLOCK;
-use potok_ir::{Reduce, RegionId, Span};
+use potok_ir::{Op, Port, Reduce, RegionId, Span};
 
 use super::Lowerer;
 use super::survey;
 use super::totals::{Total, picked, with_words};
 use super::vals::Val;
-use crate::code::{Bin, Emit, Fold, Header, Kind, Place, Treatment, Un, Value, Width};
+use crate::code::{Bin, Draft, Emit, Fold, Header, Kind, Place, Treatment, Un, Value, Width};
 use crate::runtime::Helper;
 
 pub struct Nest {
@@ -164,6 +164,30 @@ impl Lowerer<'_> {
         self.tested(false, &[state, &[from]].concat(), test, |it, (start, state)| step(it, start, &state))
     }
 
+    /// Adds a row's loop, unless it would leave its elements as they are, like all before them. `passed` counts those.
+    fn unless_unchanged(
+        &mut self,
+        nest: &Nest,
+        total: &Total,
+        draft: Draft,
+        passed: &mut Value,
+    ) -> (Vec<Value>, Treatment) {
+        let (graph, Header { first, end, .. }) = (self.graph, draft.header());
+        let own: Vec<Port> = total.old.into_iter().chain(graph.params(nest.region)).collect();
+        let reads =
+            graph.nodes_within(nest.region).filter(|&it| *graph.op(it) == Op::Index && graph.inputs(it)[..] == own);
+        let loads: Vec<Value> =
+            reads.filter_map(|read| self.vals.get(&graph.outputs(read)[0])?.scalar().cell).collect();
+        let (copies, follows) = (self.code.only_copies(&draft, &loads), self.code.binary(Bin::Eq, *passed, first));
+        let (skips, before, mut treatment) = (self.code.and(copies, follows), *passed, Treatment::Vectorised);
+        let run = |it: &mut Self| {
+            treatment = it.code.add_folding_loop(draft, &[]).1;
+            vec![before]
+        };
+        *passed = self.branch(skips, |_| vec![end], run)[0];
+        (vec![end], treatment)
+    }
+
     /// `before` runs at the start of each iteration, with its counter.
     pub fn fast_row(
         &mut self,
@@ -179,8 +203,13 @@ impl Lowerer<'_> {
             if total.is_grouped() { row.leaves_terms().is_none() } else { all_fold && !total.is_dense }
         };
         let folded: Vec<&Total> = nest.totals.iter().filter(is_folded).collect();
-        let carried: Vec<usize> =
-            nest.totals.iter().filter(|it| !it.is_grouped() && !is_folded(it)).flat_map(Total::changing).collect();
+        let overwriting = nest.totals.first().filter(|total| total.old.is_some() && row.is_innermost());
+        let carried: Vec<usize> = nest
+            .totals
+            .iter()
+            .filter(|it| overwriting.is_none() && !it.is_grouped() && !is_folded(it))
+            .flat_map(Total::changing)
+            .collect();
         let changing: Vec<usize> = nest.totals.iter().flat_map(Total::changing).collect();
         let folds: Vec<Fold> = folded.iter().map(|total| self.fold_of(total)).collect();
         let segmented = row.is_innermost()
@@ -196,7 +225,10 @@ impl Lowerer<'_> {
                 let terms = it.iteration(row, counter, &mut words, &folded);
                 [picked(&words, &carried), terms].concat()
             });
-            let (results, treatment) = it.code.add_folding_loop(draft, &folds);
+            let (results, treatment) = match overwriting {
+                None => it.code.add_folding_loop(draft, &folds),
+                Some(total) => it.unless_unchanged(nest, total, draft, &mut words[total.first + 2]),
+            };
             match treatment {
                 Treatment::Vectorised => it.remark(nest.span, "vectorised"),
                 Treatment::Scalar(reason) if row.is_innermost() => {

@@ -3,7 +3,7 @@
 //! A value is a run of cells. A scalar has one, with its error in band. A record has a word that says whether it is an
 //! error, and then its fields, which are errors too if it is one. Anything else has the address of an object.
 
-use std::sync::atomic::AtomicIsize;
+use std::sync::atomic::{AtomicIsize, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use potok_ir::scalar::{INT_ERROR, REAL_ERROR_BITS};
@@ -24,6 +24,8 @@ pub struct Tables {
     pub start: UnitId,
     pub sites: Vec<Site>,
     pub tasks: Vec<Task>,
+    /// Words that compiled code sets.
+    pub switches: Vec<AtomicU64>,
     pub remarks: Remarks,
     pub has_probes: bool,
     pub has_tasks: bool,
@@ -75,6 +77,7 @@ impl Tables {
             start: UnitId(functions as u32),
             sites: Vec::new(),
             tasks: Vec::new(),
+            switches: Vec::new(),
             remarks: Remarks::default(),
             has_probes: false,
             has_tasks: false,
@@ -158,6 +161,7 @@ impl Tables {
             Symbol::Layout(layout) => Arc::as_ptr(&self.layouts().all[layout as usize]) as usize,
             Symbol::Task(task) => std::ptr::from_ref(&self.tasks[task as usize]) as usize,
             Symbol::Site(site) => std::ptr::from_ref(&self.sites[site as usize]) as usize,
+            Symbol::Switch(switch) => self.switches[switch as usize].as_ptr() as usize,
             Symbol::Code(_) => unreachable!("the back end knows where code is"),
         }
     }

@@ -3,7 +3,7 @@
 //! The words are those of [`Gather`]: whether the reduction has failed, and then its own.
 
 use potok_ir::scalar::INT_ERROR;
-use potok_ir::{Binary, Const, NodeId, Reduce, Reduction, Type};
+use potok_ir::{Binary, Const, NodeId, Port, Reduce, Reduction, Type};
 
 use super::Lowerer;
 use super::arrays::Dense;
@@ -26,6 +26,8 @@ pub struct Total {
     pub term: usize,
     /// Every term has its place in an array that is made beforehand: the first of its own words.
     pub is_dense: bool,
+    /// The array that it may overwrite. Its second word then counts the elements of a row that have been passed over.
+    pub old: Option<Port>,
 }
 
 impl Total {
@@ -58,6 +60,7 @@ impl Total {
     /// The words that speculative code changes.
     pub fn changing(&self) -> std::ops::Range<usize> {
         match self.kind {
+            _ if self.old.is_some() => self.first + 2..self.first + 3,
             _ if self.is_dense => 0..0,
             Reduce::Last => self.first + 1..self.first + self.kinds().len(),
             Reduce::List => self.first + 2..self.first + 3,
@@ -100,7 +103,7 @@ impl Lowerer<'_> {
         let (mut types, mut first, mut term) = (self.output_types(node), 0, 0);
         let total = |(&Reduction { kind, filtered }, ty): (&Reduction, Type)| {
             let is_dense = is_counted && !filtered && matches!(kind, Reduce::List | Reduce::Grid);
-            let total = Total { kind, filtered, ty, first, term, is_dense };
+            let total = Total { kind, filtered, ty, first, term, is_dense, old: None };
             (first, term) = (first + total.kinds().len(), term + 1 + usize::from(filtered));
             total
         };
@@ -289,7 +292,8 @@ impl Lowerer<'_> {
             }
             Reduce::Catenate => {
                 let layout = self.layout(Shape::Array(1), total.element());
-                vec![self.allocating(Helper::Concat, &[layout, own[0], term.object()]), own[1]]
+                let later = self.code.make(0);
+                vec![self.allocating(Helper::Concat, &[layout, own[0], term.object(), later]), own[1]]
             }
             _ => {
                 let capacity = self.code.volatile(Expr::Load(Place::word(own[0], at::CAPACITY)));

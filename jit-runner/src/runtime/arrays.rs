@@ -126,13 +126,14 @@ pub(super) extern "C" fn append(worker: &Worker, site: &Site, array: Object) -> 
     longer
 }
 
-/// `layout` is that of the result, whose rank is 1.
+/// `layout` is that of the result, whose rank is 1. It gets room for `later` more elements.
 pub(super) extern "C" fn concat(
     worker: &Worker,
     site: &Site,
     layout: &Layout,
     first: Object,
     second: Object,
+    later: Word,
 ) -> Object {
     if first.is_error() || second.is_error() {
         [first, second].into_iter().for_each(Object::release);
@@ -141,8 +142,8 @@ pub(super) extern "C" fn concat(
     let (head, total) = (first.length(), first.length() + second.length());
     let in_place = first.layout().shape == Shape::Array(1) && first.is_unique();
     let joined = match in_place {
-        true => worker.with_room(site, first, second.length() as u64),
-        false => new_list(worker, site, layout, total as Word),
+        true => worker.with_room(site, first, second.length() as u64 + later),
+        false => new_list(worker, site, layout, total as Word + later),
     };
     if joined != Object::NONE {
         if !in_place {

@@ -48,6 +48,7 @@ helpers! {
     Recall => effects::recall,
     Remember => effects::remember,
     RunLoop => loops::run_loop,
+    OverwriteRows => loops::overwrite_rows,
     BeginFold => loops::begin_fold,
     PushTerm => loops::push_term,
     EndFold => loops::end_fold,

@@ -14,7 +14,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::arrays::{concat, new_list};
 use super::objects::Cells;
-use super::{Layout, Object, Run, Site, Word, Worker};
+use super::rows::Rows;
+use super::{Layout, Object, Run, Site, Word, Worker, at};
 use crate::code::UnitId;
 
 /// A loop that takes fewer nanoseconds stays on its thread, and a part of one takes at least a quarter of this.
@@ -22,6 +23,9 @@ const WORTH_SHARING: u64 = 24_000;
 
 /// A piece that fills a list reserves room for all its terms, and has about this many at most.
 const LIST_PIECE: u64 = 1 << 16;
+
+/// A list grows at once to at most so many times its length.
+const MOST_GROWTH: f64 = 128.0;
 
 /// A short loop is timed once in this many runs, in case it has become long.
 const TIMED_EVERY: u64 = 32;
@@ -74,7 +78,9 @@ pub struct Task {
 struct Partial {
     words: SmallVec<[Word; 12]>,
     /// For each grouped reduction: the results of its blocks, or else its terms. The first part folds its blocks.
-    reals: SmallVec<[Vec<f64>; 3]>,
+    reals: Vec<Vec<f64>>,
+    /// The arrays of later parts, each with the first word of its reduction. They are joined once, at the end.
+    tails: Vec<(usize, Object)>,
 }
 
 /// One execution of a task.
@@ -85,6 +91,7 @@ struct Job<'a> {
     inner: u64,
     /// Parts begin at the beginning of a block.
     is_aligned: bool,
+    rows: Option<&'a Rows<'a>>,
 }
 
 fn identity(op: Binary) -> f64 {
@@ -133,18 +140,30 @@ impl Job<'_> {
                 Gather::Catenate(layout) => list(layout, 0)?,
             };
         }
-        Some(Partial { words, reals: self.grouped().map(|_| Vec::new()).collect() })
+        Some(Partial { words, reals: Vec::new(), tails: Vec::new() })
+    }
+
+    /// Gives each list room for all the terms of `piece`. One that must grow is sized for the rest of `part` too, at the
+    /// rate at which it has filled so far.
+    fn make_room(&self, worker: &Worker, words: &mut [Word], part: &Range<u64>, piece: &Range<u64>) -> Option<()> {
+        let extra = (piece.end - piece.start).saturating_mul(self.inner).min(LIST_PIECE);
+        for (first, _) in self.task.gathers.iter().filter(|(_, gather)| matches!(gather, Gather::List(_))) {
+            let (list, length) = (Object(words[first + 1]), words[first + 2]);
+            if length + extra > list.get(at::CAPACITY) {
+                let left = (part.end - piece.start) as f64 / (piece.start - part.start) as f64;
+                let expected = (length as f64 * left.min(MOST_GROWTH) * 1.1) as u64;
+                let affordable =
+                    (worker.run().settings.max_memory / 8 / list.layout().size as u64).saturating_sub(length);
+                list.set_length(length as usize);
+                let list = worker.with_room(&self.task.site, list, extra + expected.min(affordable));
+                words[first + 1] = Some(list.0).filter(|it| *it != 0)?;
+            }
+        }
+        Some(())
     }
 
     /// Tells whether the speculative code did it.
     fn piece(&self, worker: &Worker, words: &mut [Word], range: Range<u64>) -> Option<bool> {
-        for (first, _) in self.task.gathers.iter().filter(|(_, gather)| matches!(gather, Gather::List(_))) {
-            let list = Object(words[first + 1]);
-            list.set_length(words[first + 2] as usize);
-            let extra = if self.task.fast.is_some() { (range.end - range.start).saturating_mul(self.inner) } else { 0 };
-            words[first + 1] =
-                Some(worker.with_room(&self.task.site, list, extra.min(LIST_PIECE)).0).filter(|it| *it != 0)?;
-        }
         let arguments = [self.frame.0, range.start, range.end, Cells::of(words).0];
         let is_fast = self.task.fast.is_some_and(|fast| worker.call(fast, arguments));
         (!worker.run().has_stopped() && (is_fast || worker.call(self.task.careful, arguments))).then_some(is_fast)
@@ -152,10 +171,22 @@ impl Job<'_> {
 
     fn part(&self, worker: &Worker, range: Range<u64>) -> Option<Partial> {
         let mut partial = self.begin(worker, (range.end - range.start).saturating_mul(self.inner))?;
+        if let Some(rows) = self.rows {
+            rows.make(range, &mut partial.words, |words, range| self.piece(worker, words, range).map(drop))?;
+            return Some(partial);
+        }
+        let is_short = range.end - range.start <= BLOCK_LENGTH
+            && (range.end - range.start).saturating_mul(self.inner) <= LIST_PIECE;
+        if is_short && self.grouped().next().is_none() {
+            return self.piece(worker, &mut partial.words, range).map(|_| partial);
+        }
+        if range.start > 0 || !self.is_aligned {
+            partial.reals.resize(self.grouped().count(), Vec::new());
+        }
         let has_list = self.task.gathers.iter().any(|(_, gather)| matches!(gather, Gather::List(_)));
         let length = if has_list { (LIST_PIECE / self.inner.max(1)).clamp(1, BLOCK_LENGTH) } else { BLOCK_LENGTH };
         let room = (range.end - range.start).min(BLOCK_LENGTH) as usize;
-        let mut terms: SmallVec<[f64; 32]> = smallvec![0.0; room * partial.reals.len()];
+        let mut terms: SmallVec<[f64; 32]> = smallvec![0.0; room * self.grouped().count()];
         for block in range.clone().step_by(BLOCK) {
             let end = range.end.min(block.saturating_add(BLOCK_LENGTH));
             let totals: SmallVec<[Word; 3]> = self.grouped().map(|(first, _)| partial.words[first + 1]).collect();
@@ -166,6 +197,7 @@ impl Job<'_> {
                     partial.words[first + 2] = terms[index * room + (start - block) as usize..].as_mut_ptr() as Word;
                 }
                 let piece = start..end.min(start.saturating_add(length));
+                self.make_room(worker, &mut partial.words, &range, &piece)?;
                 is_folded = self.piece(worker, &mut partial.words, piece)? && self.task.folds_blocks;
             }
             for (index, (first, op)) in self.grouped().enumerate() {
@@ -182,7 +214,7 @@ impl Job<'_> {
         Some(partial)
     }
 
-    fn merge(&self, worker: &Worker, mut left: Partial, right: Partial) -> Option<Partial> {
+    fn merge(&self, mut left: Partial, right: Partial) -> Partial {
         for (first, gather) in &self.task.gathers {
             let (a, b) = (&mut left.words[*first..], &right.words[*first..]);
             a[0] |= b[0];
@@ -209,17 +241,33 @@ impl Job<'_> {
                     a[1..2 + layout.size / 8].copy_from_slice(&b[1..2 + layout.size / 8]);
                 }
                 Gather::Last(_) => {}
-                Gather::List(layout) | Gather::Catenate(layout) => {
+                Gather::List(_) | Gather::Catenate(_) => {
                     if let Gather::List(_) = gather {
                         [&*a, b].into_iter().for_each(|words| Object(words[1]).set_length(words[2] as usize));
                     }
-                    let joined = concat(worker, &self.task.site, layout, Object(a[1]), Object(b[1]));
-                    (a[1], a[2]) = (Some(joined.0).filter(|it| *it != 0)?, a[2] + b[2]);
+                    left.tails.push((*first, Object(b[1])));
                 }
             }
         }
+        left.reals.resize(right.reals.len(), Vec::new());
         left.reals.iter_mut().zip(right.reals).for_each(|(left, right)| left.extend(right));
-        Some(left)
+        left.tails.extend(right.tails);
+        left
+    }
+
+    fn join_tails(&self, worker: &Worker, mut partial: Partial) -> Option<Partial> {
+        for (first, gather) in &self.task.gathers {
+            let (Gather::List(layout) | Gather::Catenate(layout)) = gather else { continue };
+            let tails = || partial.tails.iter().filter(|(own, _)| own == first).map(|(_, tail)| *tail);
+            let (mut whole, mut later) = (Object(partial.words[first + 1]), tails().map(Object::length).sum::<usize>());
+            for tail in tails() {
+                later -= tail.length();
+                whole =
+                    Some(concat(worker, &self.task.site, layout, whole, tail, later as Word)).filter(|it| it.0 != 0)?;
+                (partial.words[first + 1], partial.words[first + 2]) = (whole.0, whole.length() as Word);
+            }
+        }
+        Some(partial)
     }
 
     /// Runs `range` in `parts` parts, each of which may be cut into `spare` more, and adds up the time they take.
@@ -235,7 +283,7 @@ impl Job<'_> {
         let middle = range.start + units / 2 * unit;
         let half = |range| self.share(run, range, parts / 2, spare, spent);
         let (left, right) = rayon::join(|| half(range.start..middle), || half(middle..range.end));
-        self.merge(&worker(), left?, right?)
+        Some(self.merge(left?, right?))
     }
 
     fn finish(&self, mut partial: Partial, out: Cells) {
@@ -260,7 +308,27 @@ pub(super) extern "C" fn run_loop(
     inner: u64,
     out: Cells,
 ) -> bool {
-    let mut job = Job { task, frame, inner, is_aligned: true };
+    run(worker, Job { task, frame, inner, is_aligned: true, rows: None }, count, out)
+}
+
+/// As `run_loop`, for a loop that may overwrite a matrix. [`Rows::new`] says what `target` holds.
+pub(super) extern "C" fn overwrite_rows(
+    worker: &Worker,
+    task: &Task,
+    frame: Cells,
+    count: u64,
+    inner: u64,
+    out: Cells,
+    target: Cells,
+) -> bool {
+    let rows = Rows::new(target, inner);
+    let goes_on = run(worker, Job { task, frame, inner, is_aligned: true, rows: Some(&rows) }, count, out);
+    rows.finish();
+    goes_on
+}
+
+fn run(worker: &Worker, mut job: Job, count: u64, out: Cells) -> bool {
+    let Job { task, inner, .. } = job;
     if worker.parts < 2 || count < 2 {
         return job.part(worker, 0..count).map(|partial| job.finish(partial, out)).is_some();
     }
@@ -284,7 +352,7 @@ pub(super) extern "C" fn run_loop(
             job.part(&Worker::here(run, 0, true), 0..count);
             return false;
         }
-        partial
+        partial.and_then(|partial| job.join_tails(worker, partial))
     } else {
         let began = (task.varies && (runs % TIMED_EVERY == 0 || time >= WORTH_SHARING / 16)).then(Instant::now);
         if task.varies {

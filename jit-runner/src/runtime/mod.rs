@@ -9,6 +9,7 @@ mod effects;
 mod helpers;
 mod loops;
 mod objects;
+mod rows;
 mod streams;
 mod worker;
 

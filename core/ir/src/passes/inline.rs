@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Context;
 use super::rebuild::{Copier, Rewrite, rebuild};
 use super::survey::{Effects, callees, is_flat, is_loop, maker, owners, size};
-use crate::{FunctionId, Graph, NodeId, Op, Program, RegionId, Type};
+use crate::{FunctionId, Graph, NodeId, Op, Ports, Program, RegionId, Type};
 
 /// A function of this many nodes costs about as much as its call.
 const TINY: usize = 24;
@@ -67,6 +67,8 @@ pub(super) struct Inliner<'a> {
     profiles: Vec<Profile>,
     /// The function that is being built, and how many more times it may be inlined into itself.
     unfolding: Option<(FunctionId, usize)>,
+    /// Whether the calls that are left then test for the base case first.
+    peels: bool,
 }
 
 impl<'a> Inliner<'a> {
@@ -99,13 +101,24 @@ impl<'a> Inliner<'a> {
             let fits = profile.size <= LARGE && growth <= if pays { HOT_GROWTH } else { COLD_GROWTH };
             profile.is_inlined = !function.memoize && !profile.is_recursive && (profile.size <= TINY || fits);
         }
-        Inliner { bodies, profiles, unfolding: None }
+        Inliner { bodies, profiles, unfolding: None, peels: false }
     }
 
     /// The graph of a function, with its calls inlined.
     pub fn build(&mut self, id: FunctionId, effects: &Effects) -> Graph {
         self.unfolding = Some((id, self.unfoldings(id)));
-        rebuild(self.bodies.graph(id), effects, self)
+        let graph = self.bodies.graph(id);
+        self.peels =
+            self.unfoldings(id) > 0 && !effects.tally(graph).in_region(graph, Graph::BODY) && has_base_case(graph);
+        rebuild(graph, effects, self)
+    }
+
+    /// Half the calls of a double recursion end at once, and need not be made.
+    fn peel(&mut self, copier: &mut Copier, node: NodeId, function: FunctionId) {
+        let (arguments, callee) = (copier.inputs(node), self.bodies.graph(function));
+        let mut pass = BaseCase { call: copier.old.op(node).clone(), arguments: arguments.clone() };
+        let results = Copier::new(callee, copier.new).splice(&mut pass, Graph::BODY, &arguments);
+        copier.define(node, &results);
     }
 
     /// Unfolding pays where a call is most of the work: in a small function of scalars with no loop.
@@ -129,6 +142,7 @@ impl Rewrite for Inliner<'_> {
         let outer = self.unfolding;
         match &mut self.unfolding {
             Some((id, left @ 1..)) if *id == function => *left -= 1,
+            Some((id, 0)) if *id == function && self.peels => return self.peel(copier, node, function),
             _ if self.profiles[function.index()].is_inlined => {}
             _ => return copier.copy(self, node),
         }
@@ -136,6 +150,39 @@ impl Rewrite for Inliner<'_> {
         let results = Copier::new(callee, copier.new).splice(self, Graph::BODY, &arguments);
         copier.define(node, &results);
         self.unfolding = outer;
+    }
+}
+
+fn calls_in(graph: &Graph, region: RegionId) -> bool {
+    graph.nodes_within(region).any(|node| matches!(graph.op(node), Op::Call { .. } | Op::Apply))
+}
+
+/// The `If` that gives a region's results, if nothing before it calls.
+fn final_choice(graph: &Graph, region: RegionId) -> Option<NodeId> {
+    let (&last, before) = graph.nodes(region).split_last()?;
+    let is_light =
+        |&node: &NodeId| graph.regions(node).is_empty() && !matches!(graph.op(node), Op::Call { .. } | Op::Apply);
+    (*graph.op(last) == Op::If && graph.outputs(last) == graph.results(region) && before.iter().all(is_light))
+        .then_some(last)
+}
+
+fn has_base_case(graph: &Graph) -> bool {
+    final_choice(graph, Graph::BODY)
+        .is_some_and(|choice| graph.regions(choice).iter().any(|&arm| !calls_in(graph, arm)))
+}
+
+/// Copies a function's tests and base cases, and calls it in every other case.
+struct BaseCase {
+    call: Op,
+    arguments: Ports,
+}
+
+impl Rewrite for BaseCase {
+    fn region(&mut self, copier: &mut Copier, region: RegionId) -> Ports {
+        if calls_in(copier.old, region) && final_choice(copier.old, region).is_none() {
+            return copier.new.add(self.call.clone(), &self.arguments);
+        }
+        copier.copy_region(self, region)
     }
 }
 

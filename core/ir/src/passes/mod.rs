@@ -5,6 +5,7 @@
 //! Asserts and probes keep their number and order.
 
 mod dead;
+mod detach;
 mod emit;
 mod facts;
 mod fold;
@@ -14,6 +15,8 @@ mod inline;
 mod merge;
 mod notes;
 mod order;
+mod pipeline;
+mod pull;
 mod rebuild;
 mod records;
 mod shapes;
@@ -48,6 +51,8 @@ type Pass = fn(&Graph, &mut Context) -> Option<Graph>;
 /// What is done to each function after inlining: a name, a pass, and how often it may run while it finds work.
 const PIPELINE: &[(&str, Pass, usize)] = &[
     ("inline lambdas", inline::lambdas, 3),
+    ("streams to loops", pipeline::into_loops, 1),
+    ("pull streams", pull::steps, 12),
     ("split records", records::split, 1),
     ("simplify", simplify, 1),
     ("unroll", unroll::short_loops, 2),
@@ -58,6 +63,7 @@ const PIPELINE: &[(&str, Pass, usize)] = &[
     ("sink", sink::into_branches, 1),
     ("read shapes early", hoist::shapes, 1),
     ("read before updating", order::reads_first, 1),
+    ("detach rows", detach::rows, 1),
 ];
 
 /// Optimises `entry` and all that it calls. The other functions are dropped.

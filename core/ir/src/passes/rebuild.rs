@@ -1,9 +1,11 @@
 //! Copies a graph through the [`Emitter`], letting a pass step in at any node or region.
 
+use rustc_hash::FxHashMap;
+
 use super::emit::Emitter;
 use super::survey::{Effects, constant};
 use crate::eval::with_room;
-use crate::{Const, ForLoop, Graph, NodeId, Op, Port, Ports, RegionId};
+use crate::{Const, ForLoop, Graph, NodeId, Op, Port, Ports, RegionId, Type};
 
 /// A pass. What it does not override is copied.
 pub(super) trait Rewrite: Sized {
@@ -35,11 +37,17 @@ pub(super) struct Copier<'a, 'e> {
     pub new: &'a mut Emitter<'e>,
     /// The new port of each old one. A region that is copied again overwrites its part.
     map: Vec<Option<Port>>,
+    /// The old ports whose new ones have another type.
+    pub retyped: FxHashMap<Port, Type>,
 }
 
 impl<'a, 'e> Copier<'a, 'e> {
     pub fn new(old: &'a Graph, new: &'a mut Emitter<'e>) -> Copier<'a, 'e> {
-        Copier { old, new, map: vec![None; old.port_count()] }
+        Copier { old, new, map: vec![None; old.port_count()], retyped: FxHashMap::default() }
+    }
+
+    fn types(&self, old: &[Port]) -> Vec<Type> {
+        old.iter().map(|port| self.retyped.get(port).unwrap_or(self.old.ty(*port)).clone()).collect()
     }
 
     pub fn get(&mut self, old: Port) -> Port {
@@ -106,7 +114,7 @@ impl<'a, 'e> Copier<'a, 'e> {
             return arm(self, truth);
         }
         if self.new.is_error(condition) {
-            return self.new.errors(self.old.types(&self.old.outputs(like)));
+            return self.new.errors(self.types(&self.old.outputs(like)));
         }
         let [then, otherwise] = [true, false].map(|truth| {
             self.new.open_branch(condition, truth);
@@ -118,7 +126,7 @@ impl<'a, 'e> Copier<'a, 'e> {
 
     /// Copies `region` as a new one. The parameters at the positions in `fixed` always hold those ports.
     fn copy_closed(&mut self, pass: &mut impl Rewrite, region: RegionId, fixed: &[(usize, Port)]) -> RegionId {
-        let mut params = self.new.open(&self.old.types(&self.old.params(region)));
+        let mut params = self.new.open(&self.types(&self.old.params(region)));
         fixed.iter().for_each(|&(position, port)| params[position] = port);
         let results = self.splice(pass, region, &params);
         self.new.close(&results)

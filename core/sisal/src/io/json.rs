@@ -91,14 +91,20 @@ impl<'a> Reader<'a> {
 
     fn json_integer(&mut self) -> Read<Option<i64>> {
         let word = self.word();
-        let digits = word.strip_prefix('-').unwrap_or(word);
+        // Some tools write every number as a real.
+        let whole =
+            word.split_once('.').filter(|(_, zeros)| !zeros.is_empty() && zeros.bytes().all(|byte| byte == b'0'));
+        let whole = whole.map_or(word, |(whole, _)| whole);
+        let digits = whole.strip_prefix('-').unwrap_or(whole);
         let is_integer = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-        is_integer.then(|| self.take_integer(word, word.parse().ok())).transpose()
+        is_integer.then(|| self.take_integer(word, whole.parse().ok())).transpose()
     }
 
     fn json_real(&mut self) -> Read<Option<f64>> {
         let word = self.word();
-        let is_number = word.strip_prefix('-').unwrap_or(word).starts_with(|c: char| c.is_ascii_digit());
+        // Python writes these two words, though JSON has neither.
+        let size = word.strip_prefix('-').unwrap_or(word);
+        let is_number = size.starts_with(|c: char| c.is_ascii_digit()) || matches!(size, "NaN" | "Infinity");
         word.parse().ok().filter(|_| is_number).map(|value| self.take_real(word, value)).transpose()
     }
 

@@ -103,7 +103,11 @@ impl<'a> Reader<'a> {
 
     /// Takes `word`, which spells the finite number `value`.
     pub fn take_real(&mut self, word: &str, value: f64) -> Read<f64> {
-        self.take_number(word, value.is_finite().then_some(value), "a `real`")
+        self.take_number(
+            word,
+            (value.is_finite() || !word.contains(|c: char| c.is_ascii_digit())).then_some(value),
+            "a `real`",
+        )
     }
 
     fn take_number<T>(&mut self, word: &str, value: Option<T>, kind: &str) -> Read<T> {

@@ -185,6 +185,16 @@ impl Lowerer<'_, '_> {
                     self.choose(exists, rest, picked)
                 }
             }
+            Some(Steps { first, last: Some(last), step: None }) if self.known_int(first) == Some(1) => {
+                let state = [stream, self.builder.int(0)];
+                self.unfold(&state, |it, state| {
+                    let more = it.op(Binary::Lt, state[1], last);
+                    it.step_if(more, |it| {
+                        let next = it.next(state[0]);
+                        smallvec![it.builder.bool(true), next.element, next.rest, it.op_with(Binary::Add, state[1], 1)]
+                    })
+                })
+            }
             _ => picked(self),
         };
         self.guard(slice, &joined(&[stream], &cursor.witnesses()))
