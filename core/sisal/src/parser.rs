@@ -18,6 +18,7 @@ mod known;
 mod loops;
 mod pragmas;
 mod recovery;
+mod reparse;
 #[cfg(test)]
 pub(crate) mod samples;
 mod spellings;
@@ -33,6 +34,7 @@ use known::Known;
 use potok_lang::LiveComment;
 use potok_syntax::{Diagnostic, LineMark, SourceFile, TextRange, TextSize};
 pub use pragmas::PRAGMAS;
+pub use reparse::reparse;
 use rowan::GreenNode;
 
 use crate::ast::{self, AstNode};
@@ -55,6 +57,8 @@ pub struct Parse {
     pub live_comments: Vec<LiveComment>,
     line_rules: Vec<LineRule>,
     known: Arc<Known>,
+    /// The spelling that speaks most strongly for a dialect.
+    witness: Option<TextRange>,
 }
 
 impl Parse {
@@ -135,6 +139,7 @@ fn parse_tokens(file: &SourceFile, lexed: Lexed, asked: Option<Dialect>, scope: 
         live_comments: lexed.tokens.iter().filter_map(|token| live_comment(file, token)).collect(),
         line_rules: lexed.line_rules,
         known: Arc::new(known),
+        witness: spellings::strongest(&spellings).map(|found| found.range),
     };
     diagnostics.iter_mut().for_each(|diagnostic| parse.apply_line_marks(file, diagnostic));
     parse.diagnostics = diagnostics;

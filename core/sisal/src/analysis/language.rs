@@ -33,10 +33,12 @@ impl Sisal {
 
     fn parse(&self, file: &Arc<SourceFile>, dialect: Option<Dialect>) -> Arc<ParsedFile> {
         let key = (file.id(), dialect);
-        if let Some(known) = self.memory().parses.get(&key).filter(|known| Arc::ptr_eq(&known.file, file)) {
-            return known.clone();
-        }
-        let parsed = Arc::new(ParsedFile::new(file.clone(), dialect));
+        let known = self.memory().parses.get(&key).cloned();
+        let parsed = match known {
+            Some(known) if Arc::ptr_eq(&known.file, file) => return known,
+            Some(known) => Arc::new(known.edited(file.clone(), dialect)),
+            None => Arc::new(ParsedFile::new(file.clone(), dialect)),
+        };
         self.memory().parses.insert(key, parsed.clone());
         parsed
     }

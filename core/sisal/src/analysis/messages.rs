@@ -33,12 +33,17 @@ impl SisalAnalysis {
         damage
     }
 
+    fn problems_in(&self, item: ItemId) -> &[Problem] {
+        let known = self.bodies[item.0 as usize].known_problems();
+        known.or_else(|| Some(&self.body(item)?.problems)).unwrap_or_default()
+    }
+
     pub(super) fn diagnostics_of(&self, file: usize) -> Vec<Diagnostic> {
         let sources = &self.sources;
         let damage = self.damage(file);
         let items = sources.units.iter().filter(|unit| unit.file == file).flat_map(|unit| unit.items.clone());
-        let bodies = items.filter_map(|item| Some((ItemId(item), self.body(ItemId(item))?)));
-        let own = bodies.flat_map(|(item, body)| body.problems.iter().filter(move |found| found.place.item == item));
+        let own =
+            items.map(ItemId).flat_map(|item| self.problems_in(item).iter().filter(move |it| it.place.item == item));
         let declared = self.declarations.problems.iter();
         let declared = declared.filter(|problem| sources[sources.unit_of(problem.place.item)].file == file);
         let is_sure = |problem: &&Problem| match damage.get(&problem.place.item) {

@@ -1,6 +1,4 @@
 //! What is known of one version of a file and the program around it.
-//!
-//! Declarations are kept for as long as no header changes, and a body for as long as its own text does not change either.
 
 mod fragment;
 mod language;
@@ -8,9 +6,12 @@ mod messages;
 mod outline;
 mod queries;
 mod request;
+mod reuse;
 mod sources;
+#[cfg(test)]
+mod tests;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use potok_lang::{Analysis, Cancel, Executable, LiveComment, Request};
 use potok_syntax::{Diagnostic, FileId, SourceFile, Span, TextRange};
@@ -19,6 +20,7 @@ use fragment::Fragment;
 pub use language::Sisal;
 use outline::ParsedFile;
 pub use queries::Occurrence;
+use reuse::Slot;
 use sources::Loader;
 pub use sources::Sources;
 
@@ -34,29 +36,30 @@ pub struct SisalAnalysis {
     sources: Arc<Sources>,
     declarations: Arc<Declarations>,
     /// For each item. Those of built-in sources are checked when they are first asked for.
-    bodies: Arc<[OnceLock<Option<Arc<Body>>>]>,
+    bodies: Arc<[Slot]>,
     /// The expressions of a request or a live comment. They count as one more item.
     fragment: Option<Arc<Fragment>>,
 }
 
 impl SisalAnalysis {
     fn new(sources: Sources, previous: Option<&SisalAnalysis>, cancel: &Cancel) -> Option<SisalAnalysis> {
-        let previous = previous.filter(|previous| previous.sources.headers == sources.headers);
-        let declarations = match previous {
+        let declarations = match previous.filter(|previous| previous.sources.headers == sources.headers) {
             Some(previous) => previous.declarations.clone(),
             None => Arc::new(check::declarations(&sources)),
         };
-        let kept = |index: usize| {
-            let same = previous.filter(|previous| previous.sources.items[index].1.hash == sources.items[index].1.hash);
-            same.map(|previous| previous.bodies[index].clone()).unwrap_or_default()
+        let bodies: Arc<[Slot]> = match previous {
+            Some(previous) => reuse::slots(previous, &sources, &declarations).into(),
+            None => sources.items.iter().map(|_| Slot::default()).collect(),
         };
-        let bodies: Arc<[_]> = (0..sources.items.len()).map(kept).collect();
         for unit in sources.units.iter().filter(|unit| !unit.built_in) {
             for item in unit.items.clone().map(ItemId) {
                 if cancel.is_cancelled() {
                     return None;
                 }
-                bodies[item.0 as usize].get_or_init(|| check::item(&sources, &declarations, item).map(Arc::new));
+                let slot = &bodies[item.0 as usize];
+                if slot.known_problems().is_none() {
+                    slot.body.get_or_init(|| check::item(&sources, &declarations, item).map(Arc::new));
+                }
             }
         }
         Some(SisalAnalysis { sources: Arc::new(sources), declarations, bodies, fragment: None })
@@ -65,7 +68,7 @@ impl SisalAnalysis {
     /// The same file with another text, among the same other files. Nothing is remembered of it.
     pub fn with_text(&self, text: &str) -> SisalAnalysis {
         let file = Arc::new(self.source().with_text(text));
-        let sources = Sources::gather(Arc::new(ParsedFile::new(file, Some(self.sisal_dialect()))), self);
+        let sources = Sources::gather(Arc::new(self.sources.files[0].edited(file, Some(self.sisal_dialect()))), self);
         SisalAnalysis::new(sources, Some(self), &Cancel::default()).expect("nothing can cancel it")
     }
 
@@ -111,7 +114,7 @@ impl SisalAnalysis {
     /// Of a definition, or of the pragmas of a declaration.
     pub fn body(&self, item: ItemId) -> Option<&Arc<Body>> {
         let Some(slot) = self.bodies.get(item.0 as usize) else { return Some(&self.fragment_of(item)?.body) };
-        slot.get_or_init(|| check::item(&self.sources, &self.declarations, item).map(Arc::new)).as_ref()
+        slot.body.get_or_init(|| check::item(&self.sources, &self.declarations, item).map(Arc::new)).as_ref()
     }
 
     /// `None` if the procedure has no definition in Sisal.

@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use potok_syntax::{SourceFile, TextRange};
+use potok_syntax::{SourceFile, TextRange, TextSize};
 
 use crate::ast::{self, AstNode, Node};
 use crate::dialect::Dialect;
@@ -31,24 +31,42 @@ pub struct UnitOutline {
     pub items: Vec<ItemOutline>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct ItemOutline {
+    /// Of a function or a type. Any other item may matter to code that does not name it.
+    pub name: Option<Name>,
     /// With the pragmas before it.
     pub range: TextRange,
     pub node: TextRange,
     pub hash: u64,
+    /// Where the body starts, or else where the item ends.
+    pub header_end: TextSize,
+    /// Of all that other items can see of it.
+    pub header: u64,
 }
 
 impl ParsedFile {
     pub fn new(file: Arc<SourceFile>, dialect: Option<Dialect>) -> ParsedFile {
-        let parse = parser::parse(&file, dialect);
+        ParsedFile::of(parser::parse(&file, dialect), file)
+    }
+
+    /// Another text of the same file.
+    pub fn edited(&self, file: Arc<SourceFile>, dialect: Option<Dialect>) -> ParsedFile {
+        match parser::reparse(&self.parse, self.file.text(), &file, dialect) {
+            Some(parse) => ParsedFile::of(parse, file),
+            None => ParsedFile::new(file, dialect),
+        }
+    }
+
+    fn of(parse: Parse, file: Arc<SourceFile>) -> ParsedFile {
+        let units: Vec<UnitOutline> = parse.root().units().map(|unit| outline(&file, &unit)).collect();
         let mut headers = DefaultHasher::new();
-        let units = parse.root().units().map(|unit| outline(&file, &unit, &mut headers)).collect();
+        units.iter().flat_map(|unit| &unit.items).for_each(|item| item.header.hash(&mut headers));
         ParsedFile { file, parse, units, headers: headers.finish() }
     }
 }
 
-fn outline(file: &SourceFile, unit: &ast::Unit, headers: &mut DefaultHasher) -> UnitOutline {
+fn outline(file: &SourceFile, unit: &ast::Unit) -> UnitOutline {
     let name: Name = match unit.name() {
         Some(name) => name.text().into(),
         None => file.path().file_stem().unwrap_or_default().to_string_lossy().into(),
@@ -66,25 +84,31 @@ fn outline(file: &SourceFile, unit: &ast::Unit, headers: &mut DefaultHasher) -> 
             }
             _ => None,
         };
-        match body {
-            Some(body) => {
-                let header = &file.text()[TextRange::new(range.start(), body.range().start())];
-                header.trim_end().hash(headers);
-                // The pragmas in a reduction's record decide how its users run.
-                if header.contains('#') || file.text()[body.range()].contains("join") {
-                    hash_item(file, range, item.syntax()).hash(headers);
-                }
-            }
-            None => hash_item(file, range, item.syntax()).hash(headers),
-        }
-        items.push(ItemOutline { range, node, hash: hash_item(file, range, item.syntax()) });
+        let name = match &item {
+            ast::Item::Function(function) if !function.is_operation() => function.name(),
+            ast::Item::TypeDef(definition) => definition.name(),
+            _ => None,
+        };
+        let (name, hash) = (name.map(|name| name.text().into()), hash_item(file, range, item.syntax()));
+        let header_end = body.as_ref().map_or(range.end(), |body| body.range().start());
+        let (header, rest) = file.text()[range].split_at((header_end - range.start()).into());
+        // The pragmas in a reduction's record decide how its users run.
+        let is_all_header = body.is_none() || header.contains('#') || rest.contains("join");
+        let header = if is_all_header { hash } else { hash_of((header.trim_end(), "body")) };
+        items.push(ItemOutline { name, range, node, hash, header_end, header });
     }
     let start = items.first().map_or(unit.range(), |first| first.range.cover(unit.range())).start();
     let end = unit.language().map(|name| name.range()).or(unit.name().map(|name| name.range()));
-    let header = TextRange::new(start, end.map_or(start, TextRange::end));
-    (&name, &file.text()[header]).hash(headers);
-    items.insert(0, ItemOutline { range: header, node: header, hash: 0 });
+    let range = TextRange::new(start, end.map_or(start, TextRange::end));
+    let header = hash_of((&name, &file.text()[range]));
+    items.insert(0, ItemOutline { name: None, range, node: range, hash: 0, header_end: range.end(), header });
     UnitOutline { name, is_interface: unit.is_interface(), range: unit.range(), imports, items }
+}
+
+fn hash_of(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
 }
 
 fn hash_item(file: &SourceFile, range: TextRange, node: &SyntaxNode) -> u64 {

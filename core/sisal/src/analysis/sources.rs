@@ -147,7 +147,7 @@ impl Sources {
             self.files.len() - 1
         });
         let (id, start) = (self.units.len(), self.items.len() as u32);
-        self.items.extend(parsed.units[index].items.iter().map(|item| (UnitId(id as u32), *item)));
+        self.items.extend(parsed.units[index].items.iter().map(|item| (UnitId(id as u32), item.clone())));
         self.units.push(Unit { file, index, items: start..self.items.len() as u32, built_in, rival: None });
         &mut self.units[id]
     }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 const BUILT_IN_TYPES: [&str; 7] = ["boolean", "character", "complex", "integer", "null", "real", "string"];
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Known {
     /// Whether each has parameters.
     pub types: FxHashMap<Box<str>, bool>,

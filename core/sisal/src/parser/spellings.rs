@@ -87,7 +87,7 @@ pub(super) struct Use {
     pub mend: Option<&'static str>,
 }
 
-fn strongest(uses: &[Use]) -> Option<&Use> {
+pub(super) fn strongest(uses: &[Use]) -> Option<&Use> {
     uses.iter().rev().max_by_key(|found| found.spelling.weight)
 }
 
