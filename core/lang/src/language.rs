@@ -51,6 +51,11 @@ pub trait Language: Send + Sync {
     /// A value on one line, as the language prints it, with `…` for what the preview leaves out.
     fn show(&self, value: &Preview) -> String;
 
+    /// The expression that calls a function with `arguments`, which are source text.
+    fn call(&self, function: &str, arguments: &str) -> String {
+        format!("{function}({arguments})")
+    }
+
     fn explanations(&self) -> Vec<Explanation>;
 }
 

@@ -43,8 +43,6 @@ use crate::lexer::{self, Lexed, LineRule, Mode, Token};
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxNode;
 
-pub const EXPLANATIONS: &[potok_lang::Explanation] = &[];
-
 /// A text as a tree. It may be sent between threads; the nodes that [`Parse::root`] gives may not.
 #[derive(Clone, Debug)]
 pub struct Parse {

@@ -66,12 +66,20 @@ pub async fn execute(session: &Arc<Session>, params: ExecuteCommandParams) -> Re
     let uri: Url = argument(&params, 0, "the document's URI")?;
     let snapshot = session.ask(&uri, Some).await?.ok_or_else(|| refusal(format!("{uri} is no program")))?;
     match params.command.as_str() {
-        EVALUATE => Ok(Some(answer(evaluate(snapshot, argument(&params, 1, "a range or an expression")?).await))),
+        EVALUATE => {
+            let target = argument::<Expressions>(&params, 1, "a range or an expression")?.target(&snapshot);
+            Ok(Some(answer(evaluate(snapshot, target).await)))
+        }
         RUN => {
             let name: String = argument(&params, 1, "the function's name")?;
-            let arguments: Option<String> = argument(&params, 2, "the arguments, as text")?;
-            let call = format!("{name}({})", arguments.unwrap_or_default());
-            let outcome = evaluate(snapshot, Expressions::Text(call.clone())).await;
+            let mut arguments: Option<String> = argument(&params, 2, "the arguments, as text")?;
+            arguments.take_if(|text| text.trim().is_empty());
+            let call = arguments.as_ref().map_or(name.clone(), |arguments| snapshot.language.call(&name, arguments));
+            let target = match arguments {
+                Some(_) => Expressions::Text(call.clone()).target(&snapshot),
+                None => Target::Entry(Some(name)),
+            };
+            let outcome = evaluate(snapshot, target).await;
             match &outcome {
                 Ok(values) => session.client.show_message(MessageType::INFO, format!("{call} = {values}")).await,
                 Err(why) => session.client.show_message(MessageType::ERROR, format!("{call}: {why}")).await,
@@ -93,20 +101,29 @@ fn answer(outcome: Outcome) -> Value {
     json!({ "ok": outcome.is_ok(), "text": outcome.unwrap_or_else(|why| why) })
 }
 
-async fn evaluate(snapshot: Snapshot, expressions: Expressions) -> Outcome {
-    let (file, range) = match expressions {
-        Expressions::Selection(range) => (snapshot.text.file.clone(), snapshot.text.text_range(range)),
-        Expressions::Text(text) => {
-            let file = snapshot.session.workspace.files().built_in("<expression>", &text);
-            (file.clone(), file.range())
-        }
-    };
-    let request = Request { target: Target::Expressions { file, range }, watch: None };
+impl Expressions {
+    fn target(self, snapshot: &Snapshot) -> Target {
+        let (file, range) = match self {
+            Expressions::Selection(range) => (snapshot.text.file.clone(), snapshot.text.text_range(range)),
+            Expressions::Text(text) => {
+                let file = snapshot.session.workspace.files().built_in("<expression>", &text);
+                (file.clone(), file.range())
+            }
+        };
+        Target::Expressions { file, range }
+    }
+}
+
+async fn evaluate(snapshot: Snapshot, target: Target) -> Outcome {
+    let request = Request { target, watch: None };
     let limits = snapshot.session.settings().live;
     let limits = settings::Live { timeout_seconds: limits.timeout_seconds.max(MIN_SECONDS), ..limits };
     let compiled =
         live::compile(snapshot.analysis.clone(), snapshot.session.workspace.files().clone(), request, limits).await;
     let job = compiled.map_err(|errors| describe_errors(&snapshot, &errors))?;
+    if job.program.function(job.entry).signature.params.len() != job.arguments.len() {
+        return Err("this function needs arguments".into());
+    }
     match &live::run(Job { preview_size: PREVIEW_SIZE, ..job }).await.outcome {
         Some(Ok(values)) => {
             let lines = [Some(show_all(snapshot.language.as_ref(), values)), describe_origin(&snapshot, values)];

@@ -108,6 +108,6 @@ impl Language for Sisal {
     }
 
     fn explanations(&self) -> Vec<Explanation> {
-        parser::EXPLANATIONS.iter().copied().chain(codes::explanations()).collect()
+        codes::explanations()
     }
 }

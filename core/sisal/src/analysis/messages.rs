@@ -1,11 +1,39 @@
 //! The parser's and the checker's messages, put together.
 
-use potok_syntax::{Diagnostic, Severity, TextSize};
+use potok_syntax::{Diagnostic, Label, Severity, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::SisalAnalysis;
-use crate::codes::Problem;
-use crate::names::{ItemId, ProcId};
+use super::{SisalAnalysis, reuse};
+use crate::codes::{Problem, nearest};
+use crate::names::{ItemId, Name, ProcId};
+
+/// The codes of what the use of a broken declaration may cause.
+const ECHOES: [&str; 11] = [
+    "unknown-name",
+    "unknown-type",
+    "unknown-field",
+    "no-overload",
+    "value-count",
+    "type-mismatch",
+    "bad-reduction",
+    "bad-range",
+    "bad-constructor",
+    "bad-contract",
+    "undefined",
+];
+
+/// One name that is missing in several places is one mistake, and its fix mends them all.
+fn add_repetition(first: &mut Diagnostic, again: Diagnostic) {
+    first.labels.push(Label { span: again.span, message: "it is used here too".into() });
+    for fix in again.fixes {
+        first
+            .fixes
+            .iter_mut()
+            .find(|known| known.title == fix.title)
+            .into_iter()
+            .for_each(|it| it.edits.extend(fix.edits.clone()));
+    }
+}
 
 impl SisalAnalysis {
     pub(super) fn diagnostic(&self, problem: &Problem) -> Diagnostic {
@@ -33,6 +61,30 @@ impl SisalAnalysis {
         damage
     }
 
+    /// The names whose declarations have syntax errors. `None` if something without a name has one.
+    fn broken_names(&self) -> Option<Vec<Name>> {
+        let mut names = Vec::new();
+        for parsed in &self.sources.files {
+            let is_slip = |it: &&Diagnostic| matches!(it.code, "syntax" | "reserved-word" | "unclosed-block");
+            for start in parsed.parse.diagnostics.iter().filter(is_slip).map(|error| error.span.range.start()) {
+                let item = self.sources.item(self.sources.item_at(parsed.file.id(), start)?);
+                if start > item.range.end() {
+                    // Text between items may be a header without its keyword, or with a misspelt one.
+                    let line = &parsed.file.text()[parsed.file.line_range(parsed.file.line_of(start))];
+                    let words = line.split(['(', '[', '=', ':']).next().unwrap_or_default().split_whitespace();
+                    let words: Vec<Name> = words.map(Name::from).collect();
+                    let is_plain = |word: &Name| self.sources.dialect.allows_name(word) || &**word == "end";
+                    let may_declare_more = |word: &Name| nearest(word, ["import", "operation", "contract"]).is_some();
+                    words.iter().all(|word| is_plain(word) && !may_declare_more(word)).then_some(())?;
+                    names.extend(words.into_iter().filter(|word| &**word != "end"));
+                } else if start <= item.header_end {
+                    names.push(item.name.clone()?);
+                }
+            }
+        }
+        Some(names)
+    }
+
     fn problems_in(&self, item: ItemId) -> &[Problem] {
         let known = self.bodies[item.0 as usize].known_problems();
         known.or_else(|| Some(&self.body(item)?.problems)).unwrap_or_default()
@@ -53,10 +105,25 @@ impl SisalAnalysis {
             }
             None => true,
         };
-        let mut seen = FxHashSet::default();
-        let problems = declared.chain(own).filter(is_sure).filter(|problem| seen.insert((problem.place, problem.code)));
-        let mut all = sources.files[file].parse.diagnostics.clone();
-        all.extend(problems.map(|problem| self.diagnostic(problem)));
+        let doubtful = self.broken_names().and_then(|names| reuse::affected(sources, &self.declarations, names));
+        let is_echo = |problem: &&Problem| {
+            ECHOES.contains(&problem.code) && doubtful.as_ref().is_none_or(|items| items.contains(&problem.place.item))
+        };
+        let (mut all, mut seen) = (sources.files[file].parse.diagnostics.clone(), FxHashSet::default());
+        let mut unknown: FxHashMap<(ItemId, String), usize> = FxHashMap::default();
+        for problem in declared.chain(own).filter(is_sure).filter(|problem| !is_echo(problem)) {
+            // Everything that a module fails to define is reported at its name.
+            if !seen.insert((problem.place, problem.code)) && problem.code != "undefined" {
+                continue;
+            }
+            let diagnostic = self.diagnostic(problem);
+            let is_unknown = matches!(problem.code, "unknown-name" | "unknown-type");
+            let key = (problem.place.item, diagnostic.message.clone());
+            match is_unknown.then(|| *unknown.entry(key).or_insert(all.len())).and_then(|first| all.get_mut(first)) {
+                Some(first) => add_repetition(first, diagnostic),
+                None => all.push(diagnostic),
+            }
+        }
         all.sort_by_key(|diagnostic| diagnostic.span.range.start());
         all
     }

@@ -25,6 +25,8 @@ pub struct UnitOutline {
     /// That of the file, if the unit has no header.
     pub name: Name,
     pub is_interface: bool,
+    /// Of a foreign interface.
+    pub language: Option<Name>,
     pub range: TextRange,
     pub imports: Vec<Name>,
     /// The first is the header, which is empty if there is none.
@@ -67,7 +69,10 @@ impl ParsedFile {
 }
 
 fn outline(file: &SourceFile, unit: &ast::Unit) -> UnitOutline {
-    let name: Name = match unit.name() {
+    // These stand first, and a search for one that is absent would visit every item.
+    let opening = || unit.syntax().children().take_while(|child| !ast::Item::can_cast(child.kind()));
+    let (written, language) = (opening().find_map(ast::Name::cast), opening().find_map(ast::NameRef::cast));
+    let name: Name = match &written {
         Some(name) => name.text().into(),
         None => file.path().file_stem().unwrap_or_default().to_string_lossy().into(),
     };
@@ -98,11 +103,12 @@ fn outline(file: &SourceFile, unit: &ast::Unit) -> UnitOutline {
         items.push(ItemOutline { name, range, node, hash, header_end, header });
     }
     let start = items.first().map_or(unit.range(), |first| first.range.cover(unit.range())).start();
-    let end = unit.language().map(|name| name.range()).or(unit.name().map(|name| name.range()));
+    let end = language.as_ref().map(Node::range).or(written.as_ref().map(Node::range));
     let range = TextRange::new(start, end.map_or(start, TextRange::end));
     let header = hash_of((&name, &file.text()[range]));
     items.insert(0, ItemOutline { name: None, range, node: range, hash: 0, header_end: range.end(), header });
-    UnitOutline { name, is_interface: unit.is_interface(), range: unit.range(), imports, items }
+    let language = language.map(|name| name.text().into());
+    UnitOutline { name, is_interface: unit.is_interface(), language, range: unit.range(), imports, items }
 }
 
 fn hash_of(value: impl Hash) -> u64 {

@@ -69,7 +69,11 @@ pub(super) fn slots(previous: &SisalAnalysis, sources: &Sources, declarations: &
 }
 
 /// The items whose meaning may depend on the functions and types with these names. `None` if that may be any.
-fn affected(sources: &Sources, declarations: &Declarations, mut names: Vec<Name>) -> Option<FxHashSet<ItemId>> {
+pub(super) fn affected(
+    sources: &Sources,
+    declarations: &Declarations,
+    mut names: Vec<Name>,
+) -> Option<FxHashSet<ItemId>> {
     let required = declarations.contracts.iter().flat_map(|contract| &contract.required);
     let unwritten: FxHashSet<&ProcName> = required.map(|(id, _)| &declarations[*id].name).collect();
     let (mut affected, mut done) = (FxHashSet::default(), FxHashSet::default());

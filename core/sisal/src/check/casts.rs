@@ -25,7 +25,8 @@ impl Checker<'_> {
             let from = self.ty(value);
             let mut problem =
                 Problem::error("bad-cast", self.here, format!("there is no cast from `{from}` to `{to}`"));
-            if let Ty::User(user) = [&from, &to].into_iter().find(|ty| matches!(ty, Ty::User(_))).unwrap_or(&from) {
+            let user = [&from, &to].into_iter().find(|ty| matches!(ty, Ty::User(_))).filter(|_| !self.is_cloud());
+            if let Some(Ty::User(user)) = user {
                 problem =
                     problem.hint(format!("go through `{}`, or define `operation :`", self.declarations.base(user)));
             }

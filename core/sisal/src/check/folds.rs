@@ -86,6 +86,9 @@ impl<'a> Checker<'a> {
             }
             return None;
         }
+        if own.iter().any(|offer| offer.signature.types().any(Ty::has_unknown)) {
+            return None;
+        }
         let (initial, terms) = (self.types(initial), self.types(terms));
         let hint = match self.is_cloud() {
             true => format!(

@@ -8,7 +8,7 @@ use super::conversions::{Chain, NoChain};
 use crate::codes::Problem;
 use crate::hir::{Callee, Candidate, ExprId, ExprKind, Fit, Intrinsic, Outcome, Refusal, Resolution, Target};
 use crate::names::{ModuleId, Origin, Place, ProcId, ProcKind, ProcName, Symbol};
-use crate::types::{Commas, Signature, Ty};
+use crate::types::{ArrayTy, Commas, Signature, Ty};
 
 /// A procedure in sight.
 #[derive(Clone)]
@@ -190,7 +190,13 @@ impl<'a> Checker<'a> {
             let known: Vec<Ty> = bound.iter().map(|ty| ty.clone().unwrap_or(Ty::Unknown)).collect();
             return self.chain(given, &param.substitute(&known));
         }
-        let chain = self.search(given, None, &mut |ty| matched(ty, bound).is_some())?;
+        let reshaped = match (given, param) {
+            (Ty::Array(free), Ty::Array(wanted)) if free.rank == wanted.rank && wanted.fixed.is_some() => {
+                Some(Ty::Array(Arc::new(ArrayTy { fixed: wanted.fixed.clone(), ..(**free).clone() })))
+            }
+            _ => None,
+        };
+        let chain = self.search(given, reshaped.as_ref(), &mut |ty| matched(ty, bound).is_some())?;
         *bound = chain.last().and_then(|(_, ty)| matched(ty, bound)).ok_or(NoChain::Missing)?;
         Ok(chain)
     }
@@ -312,6 +318,9 @@ impl<'a> Checker<'a> {
     fn mending(&self, arguments: &[Ty], what: &str) -> Option<String> {
         let is_sign = !what.starts_with(|c: char| c.is_alphabetic() || c == '_');
         arguments.iter().find_map(|ty| match ty {
+            Ty::Param(_) | Ty::User(_) if matches!(what, ">" | "<=") && !self.is_cloud() => {
+                Some(format!("`{what}` follows from `<` and `=` together, so `{ty}` needs both"))
+            }
             Ty::Param(param) => {
                 Some(format!("all that can be done with a `{}` is what its contract declares", *param.name))
             }

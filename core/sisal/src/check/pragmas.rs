@@ -6,6 +6,7 @@ use super::checker::Checker;
 use crate::ast::{self, AstNode, LiteralValue};
 use crate::codes::{Problem, counted};
 use crate::hir::{Axis, Binding, ExprId, ExprKind, Intrinsic, LocalKind, Member, Source, Triplet};
+use crate::names::Symbol;
 use crate::types::Ty;
 
 const ENFORCED: [&str; 5] = ["assert", "pre_assert", "post_assert", "no_error", "max_time"];
@@ -36,7 +37,14 @@ fn mentions_subject(pragma: &ast::Pragma) -> bool {
 impl Checker<'_> {
     /// What `work` makes, with the checks of `pragmas` around it.
     pub fn covered(&mut self, pragmas: &[ast::Pragma], work: impl FnOnce(&mut Self) -> ExprId) -> ExprId {
-        let pragmas: Vec<&ast::Pragma> = pragmas.iter().filter(|it| ENFORCED.contains(&&*name_of(it))).collect();
+        let (pragmas, advice): (Vec<&ast::Pragma>, _) =
+            pragmas.iter().partition(|it| ENFORCED.contains(&&*name_of(it)));
+        // Advice is never computed, but a rename must reach the names in it.
+        for name in advice.iter().flat_map(|it| it.syntax().descendants()).filter_map(ast::NameExpr::cast) {
+            if let Some(local) = name.name().and_then(|name| self.find_local(name.text())) {
+                self.refer(self.place(&name), Symbol::Local(self.item, self.first_of(local)), false);
+            }
+        }
         if pragmas.is_empty() {
             return work(self);
         }

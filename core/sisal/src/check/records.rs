@@ -231,7 +231,22 @@ impl Checker<'_> {
             fields.push(Field { name: Extra(name.text().into()), place: Extra(place), ty: self.ty(value) });
             values.push(value);
         }
-        if values.is_empty() { self.invalid() } else { self.push(ExprKind::Record(values), Ty::record(fields)) }
+        if values.is_empty() {
+            return self.invalid();
+        }
+        let (all, ty) = (self.declarations, Ty::record(fields));
+        let record = self.push(ExprKind::Record(values), ty.clone());
+        // A record with the very fields of a recursive one is of that type, inside an array too.
+        let names =
+            |ty: &Ty| ty.fields().iter().flat_map(|it| &it.list).map(|it| it.name.0.clone()).collect::<Vec<_>>();
+        let mut named = None;
+        ty.mentions(&mut |part| {
+            let base = if let Ty::User(user) = part { Some(all.base(user)) } else { None };
+            let is_it = self.is_transparent(part) && base.is_some_and(|base| base == ty && names(&base) == names(&ty));
+            named = is_it.then(|| part.clone());
+            is_it
+        });
+        named.map_or(record, |named| self.intrinsic(Intrinsic::ToUser, &[record], named))
     }
 
     fn typed_record(&mut self, ty: &Ty, settings: &[Setting]) -> ExprId {
@@ -301,7 +316,10 @@ impl Checker<'_> {
     pub fn needs_base(&mut self, value: ExprId) -> ExprId {
         let ty = self.ty(value);
         let message = format!("a part of a `{ty}` cannot be replaced: that would bypass its constructor");
-        let hint = format!("cast it to `{}`, replace, and cast back", self.declarations.underlying(&ty));
+        let hint = match self.is_cloud() {
+            true => format!("make a new `{ty}` from the parts"),
+            false => format!("cast it to `{}`, replace, and cast back", self.declarations.underlying(&ty)),
+        };
         self.report(Problem::error("type-mismatch", self.body[value].place, message).hint(hint));
         self.push(ExprKind::Invalid, ty)
     }

@@ -31,7 +31,11 @@ impl Checker<'_> {
             ast::Type::Named(named) => it.named_type(&named).unwrap_or(Ty::Unknown),
             ast::Type::Array(array) => it.array_type(&array),
             ast::Type::Stream(stream) => Ty::stream(it.written_type(stream.element())),
-            ast::Type::Record(record) => Ty::Record(it.fields(record.fields(), false)),
+            ast::Type::Record(record) => {
+                let fields = it.fields(record.fields(), false);
+                record.language().into_iter().for_each(|language| it.check_foreign_record(&language, &fields));
+                Ty::Record(fields)
+            }
             ast::Type::Union(union) => Ty::Union(it.fields(union.tags(), true)),
             ast::Type::Function(function) => match function.signature() {
                 Some(signature) => Ty::Function(Arc::new(it.signature(&signature).0)),
@@ -51,6 +55,17 @@ impl Checker<'_> {
             return Ty::Unknown;
         }
         found
+    }
+
+    fn check_foreign_record(&mut self, language: &ast::Literal, fields: &Fields) {
+        if language.value(self.dialect).is_some_and(|name| name != ast::LiteralValue::String("C".into())) {
+            self.report(Problem::error("bad-foreign", self.place(language), "a foreign record's language is \"C\""));
+        }
+        let is_native = |ty: &Ty| !matches!(ty, Ty::Foreign(_) | Ty::Record(_) | Ty::Unknown);
+        if let Some(field) = fields.list.iter().find(|field| field.ty.mentions(&mut |part| is_native(part))) {
+            let message = format!("the fields of a foreign record have foreign types, and this is `{}`", field.ty);
+            self.report(Problem::error("bad-foreign", *field.place, message).hint("as in `\"double\"`"));
+        }
     }
 
     pub fn type_arguments(&mut self, arguments: &ast::TypeArgs) -> Vec<Ty> {

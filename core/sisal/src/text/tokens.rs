@@ -9,14 +9,29 @@ use super::hover::SIMPLE_TYPES;
 use super::symbols::kind_of;
 use super::tree::{items_touching, touches};
 use crate::analysis::{Occurrence, SisalAnalysis};
-use crate::names::Symbol;
+use crate::names::{ItemId, Symbol};
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxToken;
 
 pub fn within(analysis: &SisalAnalysis, range: TextRange) -> Vec<Token> {
-    let occurrences = items_touching(analysis, range).flat_map(|item| analysis.occurrences_in(item));
+    let mut tokens = of_items(analysis, items_touching(analysis, range), range);
+    for live in analysis.parse().live_comments.iter().filter(|live| touches(live.comment, range)) {
+        let Ok(index) = tokens.binary_search_by_key(&live.comment.start(), |token| token.range.start()) else {
+            continue;
+        };
+        let focused = analysis.focused_on(live.expressions);
+        let mut inner = of_items(&focused, [focused.owner_at(live.expressions.start())].into_iter(), live.expressions);
+        inner.retain(|token| live.expressions.contains_range(token.range));
+        tokens[index].range = TextRange::new(live.comment.start(), live.expressions.start());
+        tokens.splice(index + 1..index + 1, inner);
+    }
+    tokens
+}
+
+fn of_items(analysis: &SisalAnalysis, items: impl Iterator<Item = ItemId>, range: TextRange) -> Vec<Token> {
+    let occurrences = items.flat_map(|item| analysis.occurrences_in(item));
     let names: FxHashMap<TextSize, Occurrence> = occurrences.map(|it| (it.span.range.start(), it)).collect();
-    let (mut tokens, mut walk) = (Vec::new(), analysis.parse().syntax().preorder_with_tokens());
+    let (mut tokens, mut walk) = (Vec::new(), analysis.tree().preorder_with_tokens());
     while let Some(event) = walk.next() {
         match event {
             WalkEvent::Enter(element) if element.text_range().start() > range.end() => break,

@@ -23,8 +23,8 @@ impl Declarer<'_> {
     /// Turns a declaration in a foreign interface into what Sisal sees.
     pub(super) fn make_foreign(&mut self, item: ItemId, function: &ast::Function, procedure: &mut Procedure) {
         let Some(written) = function.signature() else { return };
-        let of_unit = self.sources.unit_node(self.sources.unit_of(item)).and_then(|unit| unit.language());
-        let Some(language) = function.language().or(of_unit) else {
+        let of_unit = self.sources.outline(self.sources.unit_of(item)).language.clone();
+        let Some(language) = function.language().map(|name| name.text().into()).or(of_unit) else {
             let has_mode = |param: &ast::Param| param.is_in() || param.is_out() || param.is_raw();
             if let Some(param) = written.params().find(has_mode).filter(|_| !self.all[procedure.module].built_in) {
                 let message = "only a foreign routine's parameter has a mode";
@@ -34,8 +34,8 @@ impl Declarer<'_> {
             return;
         };
         let place = procedure.place();
-        if !LANGUAGES.contains(&language.text()) {
-            let message = format!("`{}` is none of the languages `C`, `Cpp` and `Fortran`", language.text());
+        if !LANGUAGES.contains(&&*language) {
+            let message = format!("`{language}` is none of the languages `C`, `Cpp` and `Fortran`");
             self.report(Problem::error("bad-foreign", place, message));
         }
         let mut params = Vec::new();
@@ -66,7 +66,7 @@ impl Declarer<'_> {
         procedure.signature.params =
             (0..params.len()).filter(|&it| is_input(it)).map(|it| params[it].1.clone()).collect();
         let symbol: Name = function.name().map_or("".into(), |name| name.text().into());
-        let foreign = Foreign { symbol, language: language.text().into(), params, result };
+        let foreign = Foreign { symbol, language, params, result };
         self.refuse_overload(procedure, &foreign);
         procedure.kind = ProcKind::Foreign(foreign);
     }
@@ -115,20 +115,45 @@ impl Declarer<'_> {
         let Some(ast::Item::Function(function)) = self.sources.item_node(place.item) else { return };
         let Some(written) = function.signature() else { return };
         let (signature, dialect) = (self.all[id].signature.clone(), self.dialect_of(place.item));
-        let number = |number: Option<ast::ParamNumber>| number?.literal()?.value(dialect);
+        let number = |number: Option<ast::ParamNumber>| match number?.literal()?.value(dialect)? {
+            ast::LiteralValue::Integer(number) => Some(number),
+            _ => None,
+        };
         let mut params: Vec<_> = signature.params.iter().map(|ty| (Passing::Value, ty.clone())).collect();
-        let mut unnumbered = Vec::new();
+        let slots = written.params().flat_map(|param| vec![param.clone(); param_names(&param).len()]);
+        let (mut numbers, mut faults) = (Vec::new(), Vec::new());
+        for (position, param) in (1..).zip(slots) {
+            let own = number(param.number()).unwrap_or(position);
+            faults.extend(
+                numbers
+                    .contains(&own)
+                    .then(|| (self.place(place.item, &param), format!("two parameters have the number {own}"))),
+            );
+            numbers.push(own);
+        }
+        let (mut unnumbered, mut outputs) = (Vec::new(), Vec::new());
         for (result, ty) in written.results().zip(&signature.results) {
             let Some(wanted) = number(result.number()) else {
                 unnumbered.push((Passing::Value, ty.clone()));
                 continue;
             };
-            let numbers = written.params().flat_map(|param| vec![number(param.number()); param_names(&param).len()]);
-            match numbers.into_iter().position(|it| it.as_ref() == Some(&wanted)) {
-                Some(index) => params[index].0 = Passing::InOut,
-                None => params.push((Passing::Out, ty.clone())),
-            }
+            let fault = match numbers.iter().position(|&it| it == wanted) {
+                _ if outputs.contains(&wanted) => Some(format!("two results have the number {wanted}")),
+                Some(index) => {
+                    let (passing, own) = &mut params[index];
+                    *passing = Passing::InOut;
+                    let differs = own != ty && !own.has_unknown() && !ty.has_unknown();
+                    differs.then(|| format!("parameter {wanted} is `{own}`, so this result must be too"))
+                }
+                None => {
+                    params.push((Passing::Out, ty.clone()));
+                    None
+                }
+            };
+            faults.extend(fault.map(|fault| (self.place(place.item, &result), fault)));
+            outputs.push(wanted);
         }
+        faults.into_iter().for_each(|(place, fault)| self.report(Problem::error("bad-foreign", place, fault)));
         if unnumbered.len() > 1 && signature.types().any(|ty| matches!(ty, Ty::Foreign(_))) {
             let problem = Problem::error("bad-foreign", place, "a foreign routine returns one value");
             self.report(problem.hint("give each other result the number of its parameter, as in `[2] T`"));

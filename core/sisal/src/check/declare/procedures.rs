@@ -79,7 +79,8 @@ impl Checker<'_> {
         };
         let generics = function.contract().map(|reference| self.generics(&reference));
         let (signature, params) = self.signature(&function.signature()?);
-        let is_marked = |word: &str| pragmas::has(&pragmas::of_header(function), word);
+        let written = pragmas::of_header(function);
+        let is_marked = |word: &str| pragmas::has(&written, word);
         let marks = Marks {
             identity: is_marked("identity"),
             associative: is_marked("associative"),

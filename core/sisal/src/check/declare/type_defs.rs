@@ -80,6 +80,9 @@ impl Declarer<'_> {
                 ));
             }
         }
+        if recursive && fault.is_none() && !is_user {
+            base = self.join_equivalent(id, base);
+        }
         let spoilt = self.all.is_spoilt(&base);
         let definition = &mut self.all[id];
         (definition.recursive, definition.spoilt) = (recursive && fault.is_none(), spoilt);
@@ -92,6 +95,24 @@ impl Declarer<'_> {
             (definition.kind, definition.ty) = (TypeKind::Renamed, base.clone());
         }
         definition.base = base;
+    }
+
+    /// Recursive records are equivalent by structure, as others are. Gives `base` in terms of the first such type.
+    fn join_equivalent(&mut self, id: TypeId, base: Ty) -> Ty {
+        let in_class = |class: TypeId, ty: &Ty| {
+            ty.replace(&|part| match part {
+                Ty::User(user) if *user.definition == id => {
+                    Some(Ty::User(Arc::new(UserTy { class, ..(**user).clone() })))
+                }
+                _ => None,
+            })
+        };
+        let earlier = self.all.types.iter().filter(|other| other.kind == TypeKind::Transparent);
+        let mut classes =
+            earlier.filter_map(|it| if let Ty::User(user) = &it.ty { Some((user.class, &it.base)) } else { None });
+        let Some((class, _)) = classes.find(|(class, other)| in_class(*class, &base) == **other) else { return base };
+        self.all[id].ty = in_class(class, &self.all[id].ty);
+        in_class(class, &base)
     }
 
     fn is_equivalent(&self, first: TypeId, second: TypeId) -> bool {

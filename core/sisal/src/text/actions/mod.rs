@@ -9,7 +9,7 @@ mod inline;
 
 use potok_lang::Analysis;
 use potok_lang::text::{CodeAction, CodeActionKind};
-use potok_syntax::{SourceFile, TextEdit, TextRange, TextSize, apply_edits};
+use potok_syntax::{Diagnostic, SourceFile, Span, TextEdit, TextRange, TextSize, apply_edits};
 
 use super::tree::touches;
 use crate::analysis::SisalAnalysis;
@@ -33,7 +33,10 @@ pub fn at(analysis: &SisalAnalysis, selection: TextRange) -> Vec<CodeAction> {
     let selection = TextRange::at(selection.end() - TextSize::of(text.trim_start()), TextSize::of(text.trim()));
     let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
     let mut actions = Actions { analysis, file, selection, errors, found: Vec::new() };
-    for diagnostic in diagnostics.iter().filter(|diagnostic| touches(diagnostic.span.range, selection)) {
+    let is_here = |span: Span| span.file == file.id() && touches(span.range, selection);
+    let is_used_here =
+        |it: &Diagnostic| it.code.starts_with("unknown") && it.labels.iter().any(|label| is_here(label.span));
+    for diagnostic in diagnostics.iter().filter(|diagnostic| is_here(diagnostic.span) || is_used_here(diagnostic)) {
         let range = diagnostic.span.range;
         match diagnostic.code {
             "unknown-name" | "unknown-type" | "unknown-module" | "no-overload" | "bad-reduction" => {

@@ -77,7 +77,7 @@ fn occurrences_are_exact() {
     let marked = [
         "function f(‸{a}: real returns real) let a := {a} in a end let end function",
         "forward function f({a}: real returns real) function f({a}: real returns real) ‸{a} end function",
-        "function f({a}: real returns type({a})) ‸{a} end function",
+        "function f({a}: real returns type({a})) /*$ non_used = {a} */ ‸{a} end function",
         "function f(returns integer) for {s} := 0 while {s} < 3 do {s} := old ‸{s} + 1 returns value of {s} end for end function",
         "function ‸{g}(a: real returns real) {g}(a) end function function g(a: integer returns real) g(a) + {g}(1.0) end function",
         "type t := real operation ‸{+} (a: t, b: t returns t) ((a : real) + 1.0) : t {+} b end operation",
@@ -132,6 +132,9 @@ fn tokens_are_classed_by_meaning() {
     let (analysis, range) = analyse(&in_function("let a := ‸std.sqrt(x) + unknown(a) // c\n‸ in a end let"));
     let classes: Vec<TokenClass> = analysis.tokens(range).iter().map(|token| token.class).collect();
     assert_eq!(classes, [Module, Function, Parameter, Operator, Function, Variable, Comment]);
+    let (analysis, range) = analyse("‸//> sqrt(2)‸");
+    let classes: Vec<TokenClass> = analysis.tokens(range).iter().map(|token| token.class).collect();
+    assert_eq!(classes, [Comment, Function, Number]);
 }
 
 #[test]
