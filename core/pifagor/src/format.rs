@@ -60,3 +60,34 @@ fn is_tall(definition: &Element) -> bool {
     let functions = definition.as_node().into_iter().flat_map(SyntaxNode::children).filter(|it| it.kind() == FUNCTION);
     functions.flat_map(|it| it.children()).any(|body| body.children().count() > 1)
 }
+
+#[cfg(test)]
+mod tests {
+    use potok_lang::Analysis;
+    use potok_syntax::apply_edits;
+
+    use crate::fixture::{SAMPLE, analyse};
+
+    fn formatted(text: &str) -> String {
+        apply_edits(text, &super::format(analyse(text).file()).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn steps_are_tight_and_bindings_are_spaced() {
+        let text = "a<<1;b [ 2 ]<<funcdef x{( x,-1 ) : - else[ ]>>return}\nc<<funcdef p{q<<p:->>r;\n- ^q:-1>>return;}";
+        let expected = "a << 1;\nb[2] << funcdef x { (x, -1):- else [] >> return }\n\nc << funcdef p {\n  q << p:- >> r;\n  -^q:-1 >> return;\n}\n";
+        assert_eq!(formatted(text), expected);
+    }
+
+    #[test]
+    fn formatting_twice_changes_nothing() {
+        let once = formatted(SAMPLE);
+        assert_eq!(formatted(&once), once);
+        assert_eq!(once.matches("//").count(), SAMPLE.matches("//").count());
+    }
+
+    #[test]
+    fn text_with_a_syntax_error_is_left_alone() {
+        assert!(super::format(analyse("a << (1,;").file()).is_err());
+    }
+}

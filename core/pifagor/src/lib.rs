@@ -7,6 +7,8 @@ mod analysis;
 mod atoms;
 mod codes;
 mod diagram;
+#[cfg(test)]
+mod fixture;
 mod format;
 mod gestures;
 mod hir;

@@ -111,7 +111,7 @@ impl Module {
             let mut items = || expressions(node).map(|it| self.expression(&it, scope, true)).collect();
             let kind = match node.kind() {
                 BINDING => return self.binding(node, scope),
-                STEP => return self.step(node, scope, is_element),
+                STEP => return self.interpretation(node, scope, is_element),
                 DATA_LIST => ExprKind::Data(items()),
                 PARALLEL_LIST => ExprKind::Parallel(items()),
                 DELAYED_LIST => {
@@ -177,7 +177,7 @@ impl Module {
         self.bindings.push(Binding { name: self.text(range).into(), range, value, scope: self[value].scope, rank });
     }
 
-    fn step(&mut self, node: &SyntaxNode, scope: ScopeId, is_element: bool) -> ExprId {
+    fn interpretation(&mut self, node: &SyntaxNode, scope: ScopeId, is_element: bool) -> ExprId {
         let (range, first) = (self.range_of(node), self.exprs.len());
         let Some(sign) = tokens(node).next() else { return self.leaf(ExprKind::Missing, range, scope) };
         let (is_prefix, mut operands) = (sign.kind() == CARET, expressions(node));

@@ -3,6 +3,7 @@
 //! Invariant: an expression is numbered after all that it holds, so those are a run of numbers.
 
 mod build;
+mod places;
 mod resolve;
 
 use std::ops::{Index, Range};
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use potok_syntax::{Diagnostic, SourceFile, Span, TextRange, TextSize};
 use rustc_hash::FxHashMap;
 
+pub use places::comment_text;
 pub use resolve::cycles;
 
 use crate::atoms::Atom;
@@ -190,6 +192,16 @@ impl Module {
                 && (offset < range.end() || (offset == range.end() && !self.text(range).ends_with('}')))
         };
         self.scope_ids().rfind(|&id| holds(self[id].range)).unwrap_or(Module::ROOT)
+    }
+
+    /// The function, block or delayed list whose scope it is.
+    pub fn owner(&self, scope: ScopeId) -> Option<ExprId> {
+        self.expr_ids().find(|&id| match self[id].kind {
+            ExprKind::Delayed(own) | ExprKind::Block(own) | ExprKind::Function(Function { body: own, .. }) => {
+                own == scope
+            }
+            _ => false,
+        })
     }
 
     /// The element of the outermost scope that holds `id`.
