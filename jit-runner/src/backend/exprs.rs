@@ -130,6 +130,10 @@ impl Translator<'_, '_> {
         if matches!(self.function.kind(left), Kind::Real | Kind::Reals) {
             return self.real_binary(op, a, b, kind);
         }
+        if let Some(factor) = self.function.constant(right).filter(|it| op == Bin::Mul && *it > 0 && it.count_ones() == 1) {
+            let amount = self.int(factor.trailing_zeros().into());
+            return self.builder.ins().ishl(a, amount);
+        }
         let ins = self.builder.ins();
         match op {
             Bin::Add => ins.iadd(a, b),

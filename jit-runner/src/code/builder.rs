@@ -22,6 +22,8 @@ pub struct Builder {
     pub(super) undo: Vec<(Place, Value)>,
     /// Integers that were compared in a guard at a place where they were known to fit 62 bits.
     pub(super) small: FxHashSet<Value>,
+    /// The remainders by powers of two, each with its dividend and the mask of its bits.
+    pub(super) remainders: FxHashMap<Value, (Value, i64)>,
     /// Guesses more: an element that is read only for some data is expected to exist for all.
     pub is_bold: bool,
 }
@@ -112,6 +114,7 @@ impl Builder {
             ranges: Vec::new(),
             undo: Vec::new(),
             small: FxHashSet::default(),
+            remainders: FxHashMap::default(),
             is_bold: false,
         };
         builder.open(Role::Plain);

@@ -47,17 +47,28 @@ impl Builder {
         }
         let quotient = match size {
             1 => dividend,
+            _ if size.count_ones() == 1 && self.divides(size, dividend) => self.binary(Bin::Sar, dividend, i64::from(size.trailing_zeros())),
             _ if size.count_ones() == 1 => self.shift_toward_zero(dividend, size.trailing_zeros().into()),
             _ => self.multiply_by_reciprocal(dividend, size),
         };
         if op == Bin::Rem {
             let multiple = self.mul(quotient, size);
-            self.sub(dividend, multiple)
+            let remainder = self.sub(dividend, multiple);
+            if size.count_ones() == 1 {
+                self.remainders.insert(remainder, (dividend, size - 1));
+            }
+            remainder
         } else if divisor < 0 {
             self.sub(0, quotient)
         } else {
             quotient
         }
+    }
+
+    /// Whether a branch has found `value` to be a multiple of this power of two.
+    fn divides(&mut self, size: i64, value: Value) -> bool {
+        let low_bits = self.and(value, size - 1);
+        self.constant(low_bits) == Some(0)
     }
 
     fn shift_toward_zero(&mut self, dividend: Value, shift: i64) -> Value {

@@ -10,6 +10,7 @@ mod display;
 mod division;
 mod flatten;
 mod folds;
+mod forms;
 mod guards;
 mod prune;
 mod ranges;

@@ -82,6 +82,11 @@ impl Builder {
             (Bin::And, Some(x), Some(y)) => self.make(x & y),
             (_, Some(_), None) if commutes => self.binary(op, b, a),
             (Bin::Add | Bin::Or | Bin::Shr | Bin::Sar, _, Some(0)) | (Bin::Mul, _, Some(1)) => a,
+            (Bin::Eq | Bin::Ne, _, Some(0)) => {
+                let (dividend, mask) = *self.remainders.get(&a)?;
+                let low_bits = self.and(dividend, mask);
+                self.binary(op, low_bits, b)
+            }
             (Bin::Sub, _, Some(y)) => self.add(a, y.wrapping_neg()),
             (Bin::Sub, ..) if a == b => self.make(0),
             (Bin::Eq | Bin::Le | Bin::Ne | Bin::Lt, ..) if a == b => self.make(matches!(op, Bin::Eq | Bin::Le)),

@@ -3,153 +3,22 @@
 //! A value is made as a vector or as two scalars, whichever its user asks for. A branch on a changing condition runs
 //! both arms. Guards that protect nothing are gathered in masks, and checked once after the loop.
 
-use potok_ir::grouping::LANES;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::control::Draft;
-use super::{Bin, Block, Builder, Emit, Expr, Fold, Guard, Header, If, Kind, Place, Statement, Un, Value, Width};
-
-/// How a value that the body defines changes from one iteration to the next.
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    /// By a step, if that is known.
-    Affine(Option<i64>),
-    /// Each lane is computed on its own.
-    Lanes,
-    Vector,
-}
-
-#[derive(Default)]
-struct Survey {
-    forms: FxHashMap<Value, Form>,
-    /// The sizes that are guarded, each of which has a mask of its own.
-    sizes: Vec<u8>,
-}
-
-impl Survey {
-    fn step(&self, value: Value) -> Option<Option<i64>> {
-        match self.forms.get(&value) {
-            None => Some(Some(0)),
-            Some(Form::Affine(step)) => Some(*step),
-            Some(_) => None,
-        }
-    }
-
-    fn is_contiguous(&self, place: Place) -> bool {
-        matches!(place.width, Width::Full(_)) && self.step(place.address) == Some(Some(8))
-    }
-
-    fn form(&self, code: &Builder, expr: Expr) -> Form {
-        let is_int = |value: Value| code.kind(value) == Kind::Int;
-        match expr {
-            Expr::Binary(op @ (Bin::Add | Bin::Sub | Bin::Mul), a, b) if is_int(a) => {
-                match (op, self.step(a), self.step(b)) {
-                    (Bin::Add, Some(x), Some(y)) => Form::Affine(x.zip(y).and_then(|(x, y)| x.checked_add(y))),
-                    (Bin::Sub, Some(x), Some(y)) => Form::Affine(x.zip(y).and_then(|(x, y)| x.checked_sub(y))),
-                    (Bin::Mul, Some(x), Some(_)) => {
-                        Form::Affine(x.zip(code.constant(b)).and_then(|(x, y)| x.checked_mul(y)))
-                    }
-                    (Bin::Mul, ..) => Form::Lanes,
-                    _ if [a, b].iter().any(|it| self.forms.get(it) == Some(&Form::Vector)) => Form::Vector,
-                    _ => Form::Lanes,
-                }
-            }
-            Expr::Load(place) if self.is_contiguous(place) => Form::Vector,
-            Expr::Load(_) | Expr::Pure(..) | Expr::Unary(Un::ToReal | Un::ToInt, _) => Form::Lanes,
-            Expr::Binary(Bin::MulHigh | Bin::AddOverflows | Bin::SubOverflows | Bin::MulOverflows, ..) => Form::Lanes,
-            Expr::Binary(Bin::Shr | Bin::Sar, _, amount) if self.forms.contains_key(&amount) => Form::Lanes,
-            _ if expr
-                .operands()
-                .iter()
-                .all(|it| code.kind(*it) != Kind::Real && self.forms.get(it) != Some(&Form::Vector))
-                && expr.operands().iter().any(|it| self.forms.get(it) == Some(&Form::Lanes))
-                && !matches!(expr, Expr::Unary(Un::SmallToReal | Un::FromBits, _)) =>
-            {
-                Form::Lanes
-            }
-            _ => Form::Vector,
-        }
-    }
-
-    fn walk(&mut self, code: &Builder, block: &Block, is_masked: bool) -> Result<(), &'static str> {
-        for statement in &block.statements {
-            match statement {
-                Statement::Let(value) => match code.expr(*value) {
-                    Expr::Binary(Bin::Div | Bin::Rem, a, _) if code.kind(a) == Kind::Int => {
-                        return Err("it divides integers");
-                    }
-                    Expr::Pure(..) if is_masked => return Err("it calls a function in a branch"),
-                    expr => _ = self.forms.insert(*value, self.form(code, expr)),
-                },
-                Statement::Guard(Guard { protects: true, .. }) | Statement::Store(..) if is_masked => {
-                    return Err("a branch in it reads elements that may not exist");
-                }
-                Statement::Guard(Guard { holds, .. }) => {
-                    if let Expr::Unary(Un::Fits(bits), _) = code.expr(*holds)
-                        && !self.sizes.contains(&bits)
-                    {
-                        self.sizes.push(bits);
-                    }
-                }
-                Statement::Store(..) => {}
-                Statement::If(branch) => {
-                    let is_masked = is_masked || self.forms.contains_key(&branch.condition);
-                    branch.arms.iter().try_for_each(|arm| self.walk(code, arm, is_masked))?;
-                    self.forms.extend(branch.results.iter().map(|&result| (result, Form::Vector)));
-                }
-                Statement::Loop(_) | Statement::Try { .. } => return Err("it holds a loop"),
-                Statement::Call { .. } | Statement::TailCall { .. } => return Err("it calls a function"),
-            }
-        }
-        Ok(())
-    }
-
-    fn of(code: &Builder, draft: &Draft) -> Result<Survey, &'static str> {
-        let mut survey = Survey::default();
-        survey.forms.insert(draft.counter, Form::Affine(Some(1)));
-        survey.walk(code, &draft.body, false)?;
-        Ok(survey)
-    }
-}
-
-/// The values that a block needs for its effects and its yields.
-fn mark_needed(code: &Builder, block: &Block, needed: &mut FxHashSet<Value>) {
-    for statement in block.statements.iter().rev() {
-        match statement {
-            Statement::Let(value) if needed.contains(value) => needed.extend(code.expr(*value).operands()),
-            Statement::Store(place, value) => needed.extend([place.address, *value]),
-            Statement::Guard(guard) => _ = needed.insert(guard.holds),
-            Statement::If(branch) => {
-                needed.insert(branch.condition);
-                for arm in &branch.arms {
-                    let yields = branch.results.iter().zip(&arm.yields).filter(|(result, _)| needed.contains(result));
-                    needed.extend(yields.map(|(_, value)| *value).collect::<Vec<_>>());
-                    mark_needed(code, arm, needed);
-                }
-            }
-            _ => {}
-        }
-    }
-}
+use super::forms::{Form, Survey};
+use super::{Bin, Block, Builder, Control, Emit, Expr, Fold, Guard, Header, If, Kind, Loop, Place, Statement, Un, Value, Width};
 
 impl Builder {
-    /// How many iterations the vector loop would do at once, or why there should be none.
-    pub(super) fn vector_width(&self, draft: &Draft, is_grouped: bool) -> Result<i64, &'static str> {
-        let (survey, mut needed) = (Survey::of(self, draft)?, draft.body.yields.iter().copied().collect());
-        mark_needed(self, &draft.body, &mut needed);
-        let count = |form: Form| needed.iter().filter(|value| survey.forms.get(value) == Some(&form)).count();
-        let (vectors, lanes) = (count(Form::Vector), count(Form::Lanes));
-        let is_scattered = |it: &Statement| matches!(it, Statement::Store(place, _) if !survey.is_contiguous(*place));
-        match vectors + 2 * lanes {
-            ..=400 if is_grouped => Ok(LANES as i64),
-            401.. => Err("its body is too long"),
-            _ if lanes > vectors || (draft.body.any(&is_scattered) && 4 * lanes + 8 > vectors) => {
-                Err("too little of its work has vector instructions")
-            }
-            ..=16 => Ok(8),
-            17..=48 => Ok(4),
-            _ => Ok(2),
-        }
+    fn check_masks(&mut self, survey: &Survey, masks: &[Value]) {
+        let excess = survey.sizes.iter().zip(&masks[1..]).fold(masks[0], |bad, (&bits, &biased)| {
+            let amount = self.make(i64::from(bits) + 1);
+            let excess = self.total(Expr::Binary(Bin::Shr, biased, amount));
+            self.total(Expr::Binary(Bin::Or, bad, excess))
+        });
+        let is_bad = self.total(Expr::Unary(Un::Any, excess));
+        let is_good = self.not(is_bad);
+        self.check(is_good);
     }
 
     /// Runs the draft's iterations up to `end`, which is a whole number of `width`s on. Gives the totals.
@@ -161,35 +30,27 @@ impl Builder {
         let initial: Vec<Value> = starts.into_iter().map(|start| self.total(Expr::Unary(Un::Splat, start))).collect();
         let header = Header { step: width, ..Header::new(draft.header.first, end) };
         let results = self.counted(header, &initial, |code, counter, state| {
-            let mut state = state.to_vec();
-            for pair in 0..pairs {
-                let (survey, bad) = (&survey, state[..checks].to_vec());
-                let mut copy = Pair {
-                    code,
-                    survey,
-                    old: draft.counter,
-                    counter,
-                    first: 2 * pair as i64,
-                    made: Default::default(),
-                    bad,
-                };
-                copy.block(&draft.body, None);
-                for (index, (fold, &term)) in folds.iter().zip(&draft.body.yields).enumerate() {
-                    let (total, term) = (&mut state[checks + pair * folds.len() + index], copy.vector(term));
-                    *total = copy.code.total(Expr::Binary(fold.op, *total, term));
+            let (made, bad, mut totals) = (Default::default(), state[..checks].to_vec(), state[checks..].to_vec());
+            let mut copy = Pair { code, survey: &survey, old: draft.counter, counter, first: 0, made, bad, doubt: None };
+            // The pairs go through an inner loop together, so that each fills the others' waits.
+            for part in draft.body.statements.split_inclusive(|it| matches!(it, Statement::Loop(_))) {
+                copy.each(pairs, |copy, _| copy.statements(part, None, true));
+                if let Some(Statement::Loop(inner)) = part.last() {
+                    copy.inner_loop(inner, pairs);
                 }
-                state[..checks].copy_from_slice(&copy.bad);
             }
-            state
+            copy.each(pairs, |copy, pair| {
+                for ((fold, &term), total) in folds.iter().zip(&draft.body.yields).zip(&mut totals[pair * folds.len()..]) {
+                    let term = copy.vector(term);
+                    *total = copy.binary(fold.op, *total, term);
+                }
+            });
+            if let Some(real) = copy.doubt.take() {
+                copy.note_nans(real, real);
+            }
+            [copy.bad, totals].concat()
         });
-        let excess = survey.sizes.iter().zip(&results[1..]).fold(results[0], |bad, (&bits, &biased)| {
-            let amount = self.make(i64::from(bits) + 1);
-            let excess = self.total(Expr::Binary(Bin::Shr, biased, amount));
-            self.total(Expr::Binary(Bin::Or, bad, excess))
-        });
-        let is_bad = self.total(Expr::Unary(Un::Any, excess));
-        let is_good = self.not(is_bad);
-        self.check(is_good);
+        self.check_masks(&survey, &results[..checks]);
         let total = |(index, fold): (usize, &Fold)| {
             let mut vectors: Vec<Value> = (0..pairs).map(|pair| results[checks + pair * folds.len() + index]).collect();
             while vectors.len() > 1 {
@@ -211,10 +72,12 @@ struct Pair<'a> {
     old: Value,
     counter: Value,
     first: i64,
-    /// By a lane, or none for the vector.
-    made: FxHashMap<(Value, Option<u8>), Value>,
+    /// By `first`, and by a lane or none for the vector.
+    made: FxHashMap<(i64, Value, Option<u8>), Value>,
     /// Any bit set in the first fails a guard; in the others, any bit above their size.
     bad: Vec<Value>,
+    /// Reals that wait for others to share a test for NaNs with.
+    doubt: Option<Value>,
 }
 
 impl Emit for Pair<'_> {
@@ -224,7 +87,70 @@ impl Emit for Pair<'_> {
 }
 
 impl Pair<'_> {
-    fn remembered(&mut self, key: (Value, Option<u8>), make: impl FnOnce(&mut Self) -> Value) -> Value {
+    fn each(&mut self, pairs: usize, mut work: impl FnMut(&mut Self, usize)) {
+        for pair in 0..pairs {
+            self.first = 2 * pair as i64;
+            work(self, pair);
+        }
+    }
+
+    fn define(&mut self, values: &[Value], vectors: &[Value]) {
+        self.made.extend(values.iter().zip(vectors).map(|(&value, &vector)| ((self.first, value, None), vector)));
+    }
+
+    /// The vectors of `values` for one pair after another.
+    fn all_vectors(&mut self, pairs: usize, values: &[Value]) -> Vec<Value> {
+        let mut vectors = Vec::new();
+        self.each(pairs, |it, _| vectors.extend(values.iter().map(|&value| it.vector(value))));
+        vectors
+    }
+
+    /// Runs until every lane's test has failed. A lane that is done keeps its state, so its test gives the same again.
+    fn inner_loop(&mut self, inner: &Loop, pairs: usize) {
+        let Control::Tested(test) = &inner.control else { unreachable!("the survey lets only tested loops come here") };
+        let (initial, width) = (self.all_vectors(pairs, &inner.initial), inner.state.len());
+        let clean = vec![self.splat(0); self.bad.len()];
+        let outer = std::mem::replace(&mut self.bad, clean.clone());
+        let ask = |it: &mut Self, state: &[Value]| {
+            it.each(pairs, |it, pair| {
+                it.define(&inner.state, &state[pair * width..]);
+                it.statements(&test.statements, None, false);
+            });
+            let (masks, exits) = (it.all_vectors(pairs, &test.yields[..1]), it.all_vectors(pairs, &test.yields[1..]));
+            let any = masks[1..].iter().fold(masks[0], |any, &mask| it.binary(Bin::Or, any, mask));
+            (it.code.total(Expr::Unary(Un::Any, any)), [&it.bad[..], &exits].concat(), (masks, state.to_vec()))
+        };
+        let results = self.tested(false, &initial, ask, |it, (masks, mut state)| {
+            it.each(pairs, |it, pair| {
+                it.statements(&inner.body.statements, Some(masks[pair]), false);
+                for (old, &new) in state[pair * width..].iter_mut().zip(&inner.body.yields) {
+                    let new = it.vector(new);
+                    *old = it.code.total(Expr::Select(masks[pair], new, *old));
+                }
+            });
+            // After an overflow or an error the test might never fail.
+            it.code.check_masks(it.survey, &it.bad);
+            state
+        });
+        let (last, exits) = results.split_at(clean.len());
+        self.bad = outer.into_iter().zip(last).map(|(outer, &last)| self.binary(Bin::Or, outer, last)).collect();
+        self.each(pairs, |it, pair| it.define(&inner.results, &exits[pair * inner.results.len()..]));
+    }
+
+    fn note_nans(&mut self, a: Value, b: Value) {
+        let has_nan = self.binary(Bin::Unordered, a, b);
+        self.bad[0] = self.binary(Bin::Or, self.bad[0], has_nan);
+    }
+
+    /// The real that the guard keeps from being a NaN, if that is all it does.
+    fn guarded_real(&self, guard: &Guard) -> Option<Value> {
+        let Expr::Unary(Un::Not, bad) = self.code.expr(guard.holds) else { return None };
+        let Expr::Binary(Bin::Unordered, a, b) = self.code.expr(bad) else { return None };
+        (a == b && !guard.protects && self.survey.forms.get(&a) == Some(&Form::Vector)).then_some(a)
+    }
+
+    fn remembered(&mut self, (value, lane): (Value, Option<u8>), make: impl FnOnce(&mut Self) -> Value) -> Value {
+        let key = (self.first, value, lane);
         if let Some(&made) = self.made.get(&key).filter(|&&made| self.code.is_visible(made)) {
             return made;
         }
@@ -339,6 +265,10 @@ impl Pair<'_> {
                 (1 + self.survey.sizes.iter().position(|it| *it == bits).unwrap_or_default(), self.biased(value, bits))
             }
             Expr::Unary(Un::Not, bad) => (0, self.vector(bad)),
+            Expr::Binary(Bin::Ne, a, b) => {
+                let [a, b] = [a, b].map(|operand| self.vector(operand));
+                (0, self.binary(Bin::Eq, a, b))
+            }
             _ => {
                 let holds = self.vector(guard.holds);
                 (0, self.code.total(Expr::Unary(Un::Not, holds)))
@@ -349,8 +279,8 @@ impl Pair<'_> {
     }
 
     /// Only the lanes of `mask` count.
-    fn block(&mut self, block: &Block, mask: Option<Value>) {
-        for statement in &block.statements {
+    fn statements(&mut self, statements: &[Statement], mask: Option<Value>, is_outermost: bool) {
+        for statement in statements {
             match statement {
                 Statement::Store(place, value) if self.survey.is_contiguous(*place) => {
                     let (vector, place) = (self.vector(*value), self.place(*place, 0));
@@ -362,6 +292,13 @@ impl Pair<'_> {
                         self.code.store(place, value);
                     }
                 }
+                Statement::Guard(guard) if is_outermost && let Some(real) = self.guarded_real(guard) => {
+                    let real = self.vector(real);
+                    match self.doubt.take() {
+                        Some(other) => self.note_nans(real, other),
+                        None => self.doubt = Some(real),
+                    }
+                }
                 Statement::Guard(guard) => self.guard(guard, mask),
                 Statement::If(branch) => self.branch_on(branch, mask),
                 _ => {}
@@ -371,7 +308,7 @@ impl Pair<'_> {
 
     fn branch_on(&mut self, branch: &If, mask: Option<Value>) {
         let arm = |it: &mut Self, arm: &Block, mask| -> Vec<Value> {
-            it.block(arm, mask);
+            it.statements(&arm.statements, mask, false);
             arm.yields.iter().map(|&value| it.vector(value)).collect()
         };
         let results = if self.survey.forms.contains_key(&branch.condition) {
@@ -391,6 +328,6 @@ impl Pair<'_> {
             self.bad = merged.split_off(branch.results.len());
             merged
         };
-        self.made.extend(branch.results.iter().zip(results).map(|(&result, vector)| ((result, None), vector)));
+        self.define(&branch.results, &results);
     }
 }
