@@ -184,8 +184,14 @@ pub enum Binary {
     Pow,
     Min,
     Max,
-    /// On integers.
+    /// On integers, as all down to `ShiftRight`.
     Rem,
+    BitAnd,
+    BitOr,
+    BitXor,
+    /// It drops the high bits. A count outside `0..=63` gives an error, for `ShiftRight` too, which keeps the sign.
+    ShiftLeft,
+    ShiftRight,
     /// On reals.
     Atan2,
     /// On booleans, as `Or` and `Xor`. An error on either side is an error.

@@ -85,7 +85,7 @@ fn binary(op: Binary, operand: &Type) -> Option<Type> {
     use Binary::*;
     Some(match (op, operand) {
         (Add | Sub | Mul | Div | Pow | Min | Max, Type::Int | Type::Real)
-        | (Rem, Type::Int)
+        | (Rem | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, Type::Int)
         | (Atan2, Type::Real)
         | (And | Or | Xor, Type::Bool) => operand.clone(),
         (Eq | Ne, Type::Bool) | (Eq | Ne | Lt | Le | Gt | Ge, Type::Char | Type::Int | Type::Real) => Type::Bool,

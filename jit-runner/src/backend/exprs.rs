@@ -2,6 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self, Endianness, InstBuilder, MemFlagsData, types};
+use cranelift_module::Module;
 
 use super::machine_type;
 use super::statements::Translator;
@@ -60,6 +61,12 @@ impl Translator<'_, '_> {
     }
 
     fn select(&mut self, condition: ir::Value, a: ir::Value, b: ir::Value, kind: Kind) -> ir::Value {
+        if matches!(kind, Kind::Ints | Kind::Reals) && self.names.module.isa().has_blendv_lowering(types::I8X16) {
+            let flags = MemFlagsData::new().with_endianness(Endianness::Little);
+            let [mask, a, b] = [condition, a, b].map(|it| self.builder.ins().bitcast(types::I8X16, flags, it));
+            let blended = self.builder.ins().blendv(mask, a, b);
+            return self.cast(kind, blended);
+        }
         let mask = match kind {
             Kind::Ints => condition,
             Kind::Reals => self.cast(kind, condition),
@@ -130,7 +137,9 @@ impl Translator<'_, '_> {
         if matches!(self.function.kind(left), Kind::Real | Kind::Reals) {
             return self.real_binary(op, a, b, kind);
         }
-        if let Some(factor) = self.function.constant(right).filter(|it| op == Bin::Mul && *it > 0 && it.count_ones() == 1) {
+        if let Some(factor) =
+            self.function.constant(right).filter(|it| op == Bin::Mul && *it > 0 && it.count_ones() == 1)
+        {
             let amount = self.int(factor.trailing_zeros().into());
             return self.builder.ins().ishl(a, amount);
         }
@@ -171,6 +180,11 @@ impl Translator<'_, '_> {
             Bin::Min | Bin::Max => {
                 let wins =
                     if op == Bin::Min { ins.fcmp(FloatCC::LessThan, b, a) } else { ins.fcmp(FloatCC::LessThan, a, b) };
+                // In this form Cranelift finds the processor's own instruction.
+                if kind == Kind::Reals {
+                    let mask = self.cast(kind, wins);
+                    return self.builder.ins().bitselect(mask, b, a);
+                }
                 self.select(wins, b, a, kind)
             }
             Bin::Eq => ins.fcmp(FloatCC::Equal, a, b),

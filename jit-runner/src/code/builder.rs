@@ -22,10 +22,12 @@ pub struct Builder {
     pub(super) undo: Vec<(Place, Value)>,
     /// Integers that were compared in a guard at a place where they were known to fit 62 bits.
     pub(super) small: FxHashSet<Value>,
-    /// The remainders by powers of two, each with its dividend and the mask of its bits.
+    /// The remainders by constants, each with its dividend and the size of its divisor.
     pub(super) remainders: FxHashMap<Value, (Value, i64)>,
     /// Guesses more: an element that is read only for some data is expected to exist for all.
     pub is_bold: bool,
+    /// Of a vector: 2, 4 or 8.
+    pub lanes: u8,
 }
 
 pub(super) struct Scope {
@@ -116,6 +118,7 @@ impl Builder {
             small: FxHashSet::default(),
             remainders: FxHashMap::default(),
             is_bold: false,
+            lanes: 2,
         };
         builder.open(Role::Plain);
         builder.function.params = params.iter().map(|&kind| builder.param(kind)).collect();
@@ -235,7 +238,7 @@ impl Builder {
             Expr::Real(_) => Kind::Real,
             Expr::Unary(Un::ToReal | Un::SmallToReal | Un::FromBits, a) => like(a, Kind::Real, Kind::Reals),
             Expr::Unary(Un::ToInt | Un::Bits | Un::Widen, a) => like(a, Kind::Int, Kind::Ints),
-            Expr::Unary(Un::Splat, a) | Expr::Binary(Bin::Pair, a, _) if self.kind(a) == Kind::Real => Kind::Reals,
+            Expr::Unary(Un::Splat, a) | Expr::Binary(Bin::Pair, _, a) if self.kind(a) == Kind::Real => Kind::Reals,
             Expr::Unary(Un::Splat, _) | Expr::Binary(Bin::Pair, ..) => Kind::Ints,
             Expr::Unary(Un::Lane(_), a) if self.kind(a) == Kind::Reals => Kind::Real,
             Expr::Unary(Un::Lane(_), _) => Kind::Int,

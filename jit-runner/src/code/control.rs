@@ -225,6 +225,8 @@ impl Builder {
         let visible = self.is_visible(a) && self.is_visible(b);
         if a == b && visible {
             Some(a)
+        } else if (self.expr(a), self.expr(b)) == (Expr::Flag(true), Expr::Flag(false)) {
+            Some(condition)
         } else if rare || self.kind(a) != Kind::Int {
             None
         } else if visible && [condition, a, b].iter().all(|&value| self.is_invariant(value)) {

@@ -47,22 +47,38 @@ impl Builder {
         }
         let quotient = match size {
             1 => dividend,
-            _ if size.count_ones() == 1 && self.divides(size, dividend) => self.binary(Bin::Sar, dividend, i64::from(size.trailing_zeros())),
+            _ if size.count_ones() == 1 && self.divides(size, dividend) => {
+                self.binary(Bin::Sar, dividend, i64::from(size.trailing_zeros()))
+            }
             _ if size.count_ones() == 1 => self.shift_toward_zero(dividend, size.trailing_zeros().into()),
             _ => self.multiply_by_reciprocal(dividend, size),
         };
         if op == Bin::Rem {
             let multiple = self.mul(quotient, size);
             let remainder = self.sub(dividend, multiple);
-            if size.count_ones() == 1 {
-                self.remainders.insert(remainder, (dividend, size - 1));
-            }
+            self.remainders.insert(remainder, (dividend, size));
             remainder
         } else if divisor < 0 {
             self.sub(0, quotient)
         } else {
             quotient
         }
+    }
+
+    /// Whether a remainder is zero, where that costs less than the remainder does.
+    pub(super) fn is_multiple(&mut self, remainder: Value) -> Option<Value> {
+        let (dividend, size) = *self.remainders.get(&remainder)?;
+        if size.count_ones() == 1 {
+            let low_bits = self.and(dividend, size - 1);
+            return Some(self.binary(Bin::Eq, low_bits, 0));
+        }
+        // Multiplying by the inverse of an odd number takes its multiples, and nothing else, to their quotients.
+        let inverse = (0..5).fold(size, |x, _| x.wrapping_mul(2_i64.wrapping_sub(size.wrapping_mul(x))));
+        (size % 2 == 1).then(|| {
+            let (quotient, most) = (self.mul(dividend, inverse), i64::MAX / size);
+            let shifted = self.add(quotient, most);
+            self.binary(Bin::Below, shifted, 2 * most + 1)
+        })
     }
 
     /// Whether a branch has found `value` to be a multiple of this power of two.

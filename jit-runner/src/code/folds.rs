@@ -73,7 +73,7 @@ impl Builder {
             let part = if holds { condition } else { self.not(condition) };
             is_usual = self.and(is_usual, part);
         }
-        let least = if folds.iter().any(|fold| self.is_grouped(fold)) { width } else { 2 };
+        let least = if folds.iter().any(|fold| self.is_grouped(fold)) { width } else { self.lanes.into() };
         self.fork(is_usual, false, |it, is_usual| {
             way.iter().filter(|_| is_usual).for_each(|&(condition, holds)| it.assume(condition, holds));
             it.add_vector_loop(draft, end, if is_usual { width } else { least }, folds)

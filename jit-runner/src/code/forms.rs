@@ -160,13 +160,13 @@ impl Builder {
         match vectors + 2 * lanes {
             ..=400 if is_grouped => Ok(LANES as i64),
             401.. => Err("its body is too long"),
-            _ if survey.has_loop => Ok(4),
+            _ if survey.has_loop => Ok(8.min(2 * i64::from(self.lanes))),
             _ if lanes > vectors || (draft.body.any(&is_scattered) && 4 * lanes + 8 > vectors) => {
                 Err("too little of its work has vector instructions")
             }
             ..=16 => Ok(8),
-            17..=48 => Ok(4),
-            _ => Ok(2),
+            17..=48 => Ok(i64::from(self.lanes).max(4)),
+            _ => Ok(self.lanes.into()),
         }
     }
 }

@@ -143,7 +143,7 @@ pub enum Bin {
     AddOverflows,
     SubOverflows,
     MulOverflows,
-    /// The vector of two scalars.
+    /// The vector of two scalars. A wider one is a chain of these: the lanes so far, and the next.
     Pair,
 }
 

@@ -114,7 +114,12 @@ impl Builder {
             Expr::Binary(op, a, b) if is_scalar(a) => self.range(a).combine(op, self.range(b)),
             Expr::Select(_, a, b) if is_scalar(a) => self.range(a).union(self.range(b)),
             // What is known of the flag's operands may have grown since it was made.
-            Expr::Unary(Un::Not, a) if is_scalar(a) && let Some(holds) = self.truth(a) => Range::decided(!holds, holds),
+            Expr::Unary(Un::Not, a)
+                if is_scalar(a)
+                    && let Some(holds) = self.truth(a) =>
+            {
+                Range::decided(!holds, holds)
+            }
             Expr::Unary(op, a) if is_scalar(a) => {
                 let a = self.range(a);
                 match op {

@@ -83,9 +83,8 @@ impl Builder {
             (_, Some(_), None) if commutes => self.binary(op, b, a),
             (Bin::Add | Bin::Or | Bin::Shr | Bin::Sar, _, Some(0)) | (Bin::Mul, _, Some(1)) => a,
             (Bin::Eq | Bin::Ne, _, Some(0)) => {
-                let (dividend, mask) = *self.remainders.get(&a)?;
-                let low_bits = self.and(dividend, mask);
-                self.binary(op, low_bits, b)
+                let is_multiple = self.is_multiple(a)?;
+                if op == Bin::Eq { is_multiple } else { self.not(is_multiple) }
             }
             (Bin::Sub, _, Some(y)) => self.add(a, y.wrapping_neg()),
             (Bin::Sub, ..) if a == b => self.make(0),

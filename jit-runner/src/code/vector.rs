@@ -1,4 +1,5 @@
-//! Rewrites the body of a speculative loop for pairs of iterations, several pairs at a time.
+//! Rewrites the body of a speculative loop for pairs of iterations, several pairs at a time. A back end with
+//! wider vectors sets [`Builder::lanes`], and a pair then stands for that many.
 //!
 //! A value is made as a vector or as two scalars, whichever its user asks for. A branch on a changing condition runs
 //! both arms. Guards that protect nothing are gathered in masks, and checked once after the loop.
@@ -7,7 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::control::Draft;
 use super::forms::{Form, Survey};
-use super::{Bin, Block, Builder, Control, Emit, Expr, Fold, Guard, Header, If, Kind, Loop, Place, Statement, Un, Value, Width};
+use super::{
+    Bin, Block, Builder, Control, Emit, Expr, Fold, Guard, Header, If, Kind, Loop, Place, Statement, Un, Value, Width,
+};
 
 impl Builder {
     fn check_masks(&mut self, survey: &Survey, masks: &[Value]) {
@@ -24,14 +27,15 @@ impl Builder {
     /// Runs the draft's iterations up to `end`, which is a whole number of `width`s on. Gives the totals.
     pub(super) fn add_vector_loop(&mut self, draft: &Draft, end: Value, width: i64, folds: &[Fold]) -> Vec<Value> {
         let survey = Survey::of(self, draft).unwrap_or_default();
-        let (pairs, checks) = (width as usize / 2, survey.sizes.len() + 1);
+        let (pairs, checks) = (width as usize / usize::from(self.lanes), survey.sizes.len() + 1);
         let mut starts: Vec<Value> = vec![self.make(0); checks];
         starts.extend((0..pairs).flat_map(|_| folds).map(|fold| fold.identity));
         let initial: Vec<Value> = starts.into_iter().map(|start| self.total(Expr::Unary(Un::Splat, start))).collect();
         let header = Header { step: width, ..Header::new(draft.header.first, end) };
         let results = self.counted(header, &initial, |code, counter, state| {
             let (made, bad, mut totals) = (Default::default(), state[..checks].to_vec(), state[checks..].to_vec());
-            let mut copy = Pair { code, survey: &survey, old: draft.counter, counter, first: 0, made, bad, doubt: None };
+            let mut copy =
+                Pair { code, survey: &survey, old: draft.counter, counter, first: 0, made, bad, doubt: None };
             // The pairs go through an inner loop together, so that each fills the others' waits.
             for part in draft.body.statements.split_inclusive(|it| matches!(it, Statement::Loop(_))) {
                 copy.each(pairs, |copy, _| copy.statements(part, None, true));
@@ -40,7 +44,9 @@ impl Builder {
                 }
             }
             copy.each(pairs, |copy, pair| {
-                for ((fold, &term), total) in folds.iter().zip(&draft.body.yields).zip(&mut totals[pair * folds.len()..]) {
+                for ((fold, &term), total) in
+                    folds.iter().zip(&draft.body.yields).zip(&mut totals[pair * folds.len()..])
+                {
                     let term = copy.vector(term);
                     *total = copy.binary(fold.op, *total, term);
                 }
@@ -53,12 +59,17 @@ impl Builder {
         self.check_masks(&survey, &results[..checks]);
         let total = |(index, fold): (usize, &Fold)| {
             let mut vectors: Vec<Value> = (0..pairs).map(|pair| results[checks + pair * folds.len() + index]).collect();
-            while vectors.len() > 1 {
+            let mut is_split = false;
+            while vectors.len() > 1 || !is_split {
+                if vectors.len() == 1 {
+                    let whole = vectors[0];
+                    vectors = (0..self.lanes).map(|lane| self.total(Expr::Unary(Un::Lane(lane), whole))).collect();
+                    is_split = true;
+                }
                 let upper = vectors.split_off(vectors.len() / 2);
                 vectors.iter_mut().zip(upper).for_each(|(a, b)| *a = self.total(Expr::Binary(fold.op, *a, b)));
             }
-            let [a, b] = [0, 1].map(|lane| self.total(Expr::Unary(Un::Lane(lane), vectors[0])));
-            self.total(Expr::Binary(fold.op, a, b))
+            vectors[0]
         };
         folds.iter().enumerate().map(total).collect()
     }
@@ -89,7 +100,7 @@ impl Emit for Pair<'_> {
 impl Pair<'_> {
     fn each(&mut self, pairs: usize, mut work: impl FnMut(&mut Self, usize)) {
         for pair in 0..pairs {
-            self.first = 2 * pair as i64;
+            self.first = i64::from(self.code.lanes) * pair as i64;
             work(self, pair);
         }
     }
@@ -235,15 +246,17 @@ impl Pair<'_> {
             }
             (Form::Affine(Some(step)), _) => {
                 let base = it.base(value);
-                let [a, b] = [0, 1].map(|lane| it.code.make(step.wrapping_mul(it.first + lane)));
-                let (base, ahead) = (it.code.total(Expr::Unary(Un::Splat, base)), it.binary(Bin::Pair, a, b));
+                let ahead = it.gathered(|it, lane| it.code.make(step.wrapping_mul(it.first + i64::from(lane))));
+                let base = it.code.total(Expr::Unary(Un::Splat, base));
                 it.binary(Bin::Add, base, ahead)
             }
-            _ => {
-                let [a, b] = [0, 1].map(|lane| it.lane(value, lane));
-                it.binary(Bin::Pair, a, b)
-            }
+            _ => it.gathered(|it, lane| it.lane(value, lane)),
         })
+    }
+
+    fn gathered(&mut self, mut scalar: impl FnMut(&mut Self, u8) -> Value) -> Value {
+        let lanes: Vec<Value> = (0..self.code.lanes).map(|lane| scalar(self, lane)).collect();
+        lanes[1..].iter().fold(lanes[0], |before, &lane| self.binary(Bin::Pair, before, lane))
     }
 
     fn biased(&mut self, value: Value, bits: u8) -> Value {
@@ -254,7 +267,7 @@ impl Pair<'_> {
     fn guard(&mut self, guard: &Guard, mask: Option<Value>) {
         let is_scalar = self.survey.forms.get(&guard.holds).is_none_or(|form| *form == Form::Lanes);
         if mask.is_none() && (guard.protects || is_scalar) {
-            for lane in [0, 1] {
+            for lane in 0..self.code.lanes {
                 let holds = self.lane(guard.holds, lane);
                 self.code.push(Statement::Guard(Guard { holds, ..guard.clone() }));
             }
@@ -287,7 +300,7 @@ impl Pair<'_> {
                     self.code.store(Place { width: Width::Full(self.code.kind(vector)), ..place }, vector);
                 }
                 Statement::Store(place, value) => {
-                    for lane in [0, 1] {
+                    for lane in 0..self.code.lanes {
                         let (value, place) = (self.lane(*value, lane), self.place(*place, lane));
                         self.code.store(place, value);
                     }

@@ -33,6 +33,11 @@ use crate::runtime::{Helper, Site};
 use vals::Val;
 
 pub fn lower(program: &Program, entry: FunctionId, options: &Options) -> Tables {
+    lower_with_lanes(program, entry, options, 2)
+}
+
+/// For a back end whose vectors have so many lanes.
+pub fn lower_with_lanes(program: &Program, entry: FunctionId, options: &Options, lanes: u8) -> Tables {
     let (program, entry, notes) = match options.optimise {
         true => {
             let optimised = passes::optimise(program, entry);
@@ -41,6 +46,7 @@ pub fn lower(program: &Program, entry: FunctionId, options: &Options) -> Tables 
         false => (program.clone(), entry, Vec::new()),
     };
     let mut tables = Tables::new(program, entry, options);
+    tables.lanes = lanes;
     let program = tables.program.clone();
     let graphs = || program.function_ids().map(|id| &program.function(id).graph);
     tables.has_probes =
@@ -137,6 +143,7 @@ impl<'a> Lowerer<'a> {
             ..Lowerer::new(self.tables, self.source, self.is_reached)
         };
         inner.code.is_bold = true;
+        inner.code.lanes = inner.tables.lanes;
         let params = inner.code.params.clone();
         let results = [vec![inner.code.make(true)], body(&mut inner, &params)].concat();
         let mut function = inner.code.finish(results);

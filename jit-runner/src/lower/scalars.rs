@@ -120,6 +120,9 @@ impl Lowerer<'_> {
             Binary::Le => (Bin::Le, a, b),
             Binary::Gt => (Bin::Lt, b, a),
             Binary::Ge => (Bin::Le, b, a),
+            Binary::BitAnd | Binary::BitOr | Binary::BitXor | Binary::ShiftLeft | Binary::ShiftRight => {
+                return self.on_bits(op, a, b);
+            }
             Binary::Pow if kind == Kind::Int => return self.by_helper(Helper::IntPow, &[a, b]),
             Binary::Pow | Binary::Atan2 => {
                 let (words, error) = self.ordered_operands(a, b);
@@ -152,6 +155,35 @@ impl Lowerer<'_> {
                 (word, error)
             }
         };
+        self.result(word, error)
+    }
+
+    fn on_bits(&mut self, op: Binary, a: Scalar, b: Scalar) -> Val {
+        let ([x, y], mut error) = self.operands([a, b]);
+        let code = &mut self.code;
+        if matches!(op, Binary::ShiftLeft | Binary::ShiftRight) {
+            let is_count = code.binary(Bin::Below, y, 64);
+            let is_wrong = code.not(is_count);
+            error = code.or(error, is_wrong);
+        }
+        let word = match op {
+            Binary::BitAnd => code.and(x, y),
+            Binary::BitOr => code.or(x, y),
+            Binary::BitXor => code.binary(Bin::Xor, x, y),
+            Binary::ShiftLeft => {
+                let back = code.sub(63, y);
+                let (back, top) = (code.and(back, 63), code.make(i64::MIN));
+                let factor = code.constant(y).map(|count| code.make(1_i64 << (count & 63)));
+                let factor = factor.unwrap_or_else(|| code.binary(Bin::Shr, top, back));
+                code.mul(x, factor)
+            }
+            _ => {
+                let count = code.and(y, 63);
+                code.binary(Bin::Sar, x, count)
+            }
+        };
+        let is_least = code.binary(Bin::Eq, word, INT_ERROR);
+        let error = code.or(error, is_least);
         self.result(word, error)
     }
 

@@ -197,7 +197,8 @@ impl Lowerer<'_> {
         before: &dyn Fn(&mut Self, Value),
     ) -> Vec<Value> {
         let (nest, graph) = (row.nest, self.graph);
-        let is_flat = row.is_innermost() && !graph.nodes_within(nest.region).any(|it| matches!(graph.op(it), Op::For(_)));
+        let is_flat =
+            row.is_innermost() && !graph.nodes_within(nest.region).any(|it| matches!(graph.op(it), Op::For(_)));
         let all_fold = is_flat && nest.totals.iter().all(|total| total.is_dense || total.can_fold());
         let is_folded = |total: &&Total| {
             if total.is_grouped() { row.leaves_terms().is_none() } else { all_fold && !total.is_dense }

@@ -29,6 +29,7 @@ pub struct Tables {
     pub remarks: Remarks,
     pub has_probes: bool,
     pub has_tasks: bool,
+    pub lanes: u8,
     pub census: Option<Arc<AtomicIsize>>,
     /// The arguments of a run may need a layout that no code makes.
     layouts: Mutex<Layouts>,
@@ -81,6 +82,7 @@ impl Tables {
             remarks: Remarks::default(),
             has_probes: false,
             has_tasks: false,
+            lanes: 2,
             census: options.count_objects.then(Arc::default),
             layouts: Mutex::default(),
         }
@@ -146,6 +148,14 @@ impl Tables {
             all.push(Arc::new(Layout { shape, size, pointers, error, census: self.census.clone() }));
             all.len() as u32 - 1
         })
+    }
+
+    /// By their numbers, each with the type of its elements or content.
+    pub fn all_layouts(&self) -> Vec<(Arc<Layout>, Type)> {
+        let Layouts { all, numbers } = &*self.layouts();
+        let mut types: Vec<(u32, &Type)> = numbers.iter().map(|((_, ty), &number)| (number, ty)).collect();
+        types.sort_by_key(|(number, _)| *number);
+        all.iter().cloned().zip(types.into_iter().map(|(_, ty)| ty.clone())).collect()
     }
 
     pub fn layout_for(&self, shape: Shape, ty: &Type) -> Arc<Layout> {

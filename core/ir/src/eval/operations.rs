@@ -63,6 +63,7 @@ fn binary_cause(op: Binary, left: &Value, right: &Value) -> Failure {
     match (op, left, right) {
         (Binary::Div | Binary::Rem, _, Value::Int(0)) => because("division by zero"),
         (Binary::Pow, Value::Int(0), _) => because("zero to a negative power"),
+        (Binary::ShiftLeft | Binary::ShiftRight, _, Value::Int(..0 | 64..)) => because("the count is outside 0..63"),
         _ => because("integer overflow"),
     }
 }

@@ -219,7 +219,7 @@ impl Fuser {
         if filters {
             let zero = copier.new.int(0);
             results.push(copier.new.guard(zero, &[kept]));
-            header.reductions.push(Reduction { kind: Reduce::Greatest, filtered: false });
+            header.reductions.push(Reduction { kind: Reduce::Sum, filtered: false });
         }
         let body = copier.new.close(&results);
         let mut outputs = copier.new.counted_loop(header, &bounds, &state, body);
