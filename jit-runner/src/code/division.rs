@@ -56,7 +56,10 @@ impl Builder {
         if op == Bin::Rem {
             let multiple = self.mul(quotient, size);
             let remainder = self.sub(dividend, multiple);
-            self.remainders.insert(remainder, (dividend, size));
+            // What a branch has made simpler may stand for something else outside it.
+            if [quotient, remainder].iter().all(|&value| self.constant(value).is_none()) {
+                self.remainders.insert(remainder, (dividend, size));
+            }
             remainder
         } else if divisor < 0 {
             self.sub(0, quotient)
