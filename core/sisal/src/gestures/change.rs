@@ -116,6 +116,10 @@ impl Draft<'_> {
             let mut following =
                 (range.end().into()..original.len()).filter(|&at| !original.as_bytes()[at].is_ascii_whitespace());
             let mut at = following.find_map(|at| places[at]).unwrap_or(self.text().len());
+            // What stood just before an `end` belongs with the line above that.
+            if self.token_at(TextSize::new(at as u32)).is_some_and(|it| it.kind() == END_KW) {
+                at = self.text().floor_char_boundary(self.text()[..at].trim_end().len().saturating_sub(1));
+            }
             // A line may begin in the middle of a block comment.
             loop {
                 let line = self.text()[..at].rfind(['\n', '\r']).map_or(0, |at| at + 1);

@@ -282,6 +282,9 @@ impl Draft<'_> {
         let body = self.clip(TextRange::new(pragma.unwrap_or(range).start(), remark.unwrap_or(range).end()));
         Ok(match exprs(&list).next().filter(|only| needs_parentheses(only, block)) {
             Some(_) => replace(whole, self.clip(range).in_parentheses()),
+            None if remark.is_none() && block.parent().is_some_and(|it| it.kind() == EXPR_LIST) => {
+                self.overwrite(block, body, None)
+            }
             None => replace(whole, body),
         })
     }

@@ -103,6 +103,8 @@ pub(super) fn delete<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, keys: &[NodeK
         Role::Reduction => (1, 0),
         _ => (2, 0),
     };
+    // From the end, so that few names are still read when their turn comes.
+    nodes.reverse();
     nodes.sort_by_key(|(_, part)| order(part.role));
     for (node, part) in nodes {
         let mark = scene.mark(&node.key)?;

@@ -312,7 +312,7 @@ impl Offers<'_, '_> {
             &integers,
         );
         let from = if self.scene.draft.is_cloud() { "" } else { "1.." };
-        let text = format!("array [{from}10] of {} [else := {value}]", type_text(&self.scene.draft, &element));
+        let text = format!("array [{from}10] of {} [.. := {value}]", type_text(&self.scene.draft, &element));
         self.expr("fill", "filled array", "an array of copies of one value", text, &[&element], &list);
         let stream = Ty::stream(element.clone());
         self.expr("stream", "stream", "a stream of values", format!("stream [{value}, {value}]"), &[&element], &stream);

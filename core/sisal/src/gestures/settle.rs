@@ -117,7 +117,10 @@ impl Draft<'_> {
             _ if holds_read(&scope) || self.reads_of(self.value_of(name)).iter().any(|it| it.kind() == NAME) => {
                 Err(hidden)
             }
-            _ if !passed.insert([mark, self.mark(&scope)]) => Err(too_late()),
+            // A definition that a lift leaves as deep as it was has nowhere further to go.
+            _ if !passed.insert([mark, Mark { byte: definition.ancestors().count() as u32, kind: ROOT }]) => {
+                Err(too_late())
+            }
             _ => self.lift(&definition, &scope),
         }
     }

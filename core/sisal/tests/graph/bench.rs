@@ -169,3 +169,27 @@ impl Bench {
         String::from_utf8(printed).unwrap().trim().to_owned()
     }
 }
+
+/// The function `f(a: integer, b: integer, r: real)` with these results and this body.
+pub fn body(results: &str, text: &str) -> Bench {
+    let lines: String = text.trim_matches('\n').lines().map(|line| format!("  {line}\n")).collect();
+    Bench::new(&format!("function f(a: integer, b: integer, r: real returns {results})\n{lines}end function\n"))
+}
+
+impl Bench {
+    /// Asserts the lines between the open function's first and last, without their indentation.
+    #[track_caller]
+    pub fn has_body(&mut self, expected: &str) -> &mut Bench {
+        let lines: Vec<&str> = self.text()[self.diagram().canvas.range].lines().collect();
+        let lines: Vec<&str> = lines[1..lines.len() - 1].iter().map(|it| it.strip_prefix("  ").unwrap_or(it)).collect();
+        assert!(lines.join("\n") == expected.trim_matches('\n'), "the text is\n{}\nand not\n{expected}", self.text());
+        assert_eq!(self.errors(), [""; 0]);
+        self
+    }
+
+    #[track_caller]
+    pub fn refusal(&self, gesture: Gesture) -> Refusal {
+        let mut trial = self.clone();
+        trial.attempt(&gesture).err().unwrap_or_else(|| panic!("it was accepted:\n{}", trial.text()))
+    }
+}

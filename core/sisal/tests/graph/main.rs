@@ -2,4 +2,8 @@
 
 mod bench;
 mod building;
+mod diagrams;
+mod functions;
 mod random;
+mod structures;
+mod wires;

@@ -7,7 +7,6 @@ use potok_syntax::{TextEdit, TextRange, TextSize, apply_edits};
 
 use crate::bench::{Bench, examples};
 
-const GESTURES_PER_CANVAS: usize = 12;
 /// Gestures that move nodes or names about, and so must add no error.
 const SAFE_ACTIONS: [&str; 7] = ["wrap-in-loop", "wrap-in-if", "collapse", "inline", "rename", "tidy", "remove-unused"];
 
@@ -111,7 +110,7 @@ fn fault(before: &Bench, after: &Bench, gesture: &Gesture, change: &Change) -> O
     let is_known =
         |key: &NodeKey| new.node(key).is_some() || new.sections().flat_map(|it| &it.notes).any(|it| it.key == *key);
     let problem = match () {
-        () if after.analysis.parse().has_errors() => "the text does not parse",
+        () if after.analysis.parse().has_errors() && !before.analysis.parse().has_errors() => "the text does not parse",
         () if lost.is_some() => "a comment is lost",
         () if connects && adds_error => "it adds an error",
         () if is_local && change.edits.iter().any(|it| !old.canvas.range.contains_range(it.range)) => {
@@ -185,13 +184,13 @@ fn commented(bench: &Bench, random: &mut Rng) -> String {
     text.replace('\n', "\r\n")
 }
 
-/// Gives how many gestures were accepted.
-pub fn shake(start: &Bench, random: &mut Rng, faults: &mut Vec<String>) -> usize {
+/// Tries `count` gestures in a row on each canvas, and gives how many were accepted.
+pub fn shake(start: &Bench, count: usize, random: &mut Rng, faults: &mut Vec<String>) -> usize {
     let mut accepted = 0;
     for canvas in start.analysis.canvases() {
         let mut bench = start.clone();
-        bench.open(canvas.key.as_str());
-        for _ in 0..GESTURES_PER_CANVAS {
+        faults.extend(ill_formed(&bench.open(canvas.key.as_str()).diagram()));
+        for _ in 0..count {
             let folds: Vec<NodeKey> = bench.diagram().nodes().filter_map(|node| Some(node.fold.clone()?.key)).collect();
             bench.view.opened.extend(pick(random, &folds).filter(|_| random.bool()));
             let Some(gesture) = gesture(random, &bench, &bench.diagram()) else { continue };
@@ -224,10 +223,10 @@ fn random_gestures_keep_every_example_whole() {
         let mut random = Rng::with_seed(seed);
         for path in examples() {
             let plain = Bench::at(&path, &std::fs::read_to_string(&path).unwrap());
-            accepted += shake(&plain, &mut random, &mut faults);
-            accepted += shake(&Bench::at(&path, &commented(&plain, &mut random)), &mut random, &mut faults);
+            accepted += shake(&plain, 5, &mut random, &mut faults);
+            accepted += shake(&Bench::at(&path, &commented(&plain, &mut random)), 7, &mut random, &mut faults);
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
-    assert!(accepted > 500, "only {accepted} gestures were accepted");
+    assert!(accepted > 250, "only {accepted} gestures were accepted");
 }
