@@ -1,0 +1,83 @@
+//! All that is known of one version of a file.
+
+mod request;
+
+use std::sync::Arc;
+
+use potok_lang::{Cancel, Executable, LiveComment, Request};
+use potok_syntax::{Diagnostic, SourceFile};
+
+use crate::check::{Checked, check};
+use crate::hir::Program;
+use crate::names::{Names, Resolved, resolve};
+use crate::sources::{Item, Sources};
+use crate::syntax::SyntaxKind::PART;
+use crate::syntax::{SyntaxNode, Tree};
+
+pub struct Analysis {
+    pub sources: Sources,
+    pub program: Program,
+    pub names: Names,
+    pub checked: Checked,
+    /// Of all the files, each file's in source order.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Analysis {
+    /// `None` if it was cancelled. `shown` is a list of expressions to read as if they stood in the main part.
+    pub fn new(sources: Sources, shown: Option<&Item>, cancel: &Cancel) -> Option<Analysis> {
+        let Resolved { program, names, diagnostics: named } = resolve(&sources, shown);
+        let mut checked = check(&program, &sources, cancel)?;
+        let mut diagnostics = sources.diagnostics.clone();
+        // A piece of a part means nothing without the file that includes it.
+        let is_included = sources.parsed[0].0.path().extension().is_some_and(|it| it.eq_ignore_ascii_case("hin"));
+        if !is_included || shown.is_some() || sources.root(0).node.child(PART).is_some() {
+            diagnostics.extend(named.into_iter().chain(checked.diagnostics.drain(..)));
+        }
+        diagnostics.sort_by_key(|it| (it.span.file, it.span.range.start(), it.code));
+        diagnostics.dedup_by(|a, b| (a.span, a.code) == (b.span, b.code));
+        Some(Analysis { sources, program, names, checked, diagnostics })
+    }
+
+    pub fn source(&self) -> &Arc<SourceFile> {
+        &self.sources.parsed[0].0
+    }
+
+    pub fn root(&self) -> SyntaxNode {
+        self.sources.root(0).node
+    }
+
+    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|it| it.is_error())
+    }
+}
+
+impl potok_lang::Analysis for Analysis {
+    fn file(&self) -> &Arc<SourceFile> {
+        self.source()
+    }
+
+    fn files(&self) -> Vec<Arc<SourceFile>> {
+        self.sources.parsed.iter().map(|(file, _)| file.clone()).collect()
+    }
+
+    fn dialect(&self) -> &'static str {
+        "norma"
+    }
+
+    fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.diagnostics.iter().filter(|it| it.span.file == self.source().id()).cloned().collect()
+    }
+
+    fn imported_diagnostics(&self) -> Vec<Diagnostic> {
+        self.diagnostics.iter().filter(|it| it.span.file != self.source().id()).cloned().collect()
+    }
+
+    fn live_comments(&self) -> Vec<LiveComment> {
+        self.sources.parsed[0].1.live_comments.clone()
+    }
+
+    fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
+        self.executable(request)
+    }
+}

@@ -1,0 +1,119 @@
+//! Data files and printing.
+
+mod data;
+mod data_syntax;
+mod numbers;
+mod printing;
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use data_syntax::DataFile;
+pub use numbers::{shortest, show};
+use potok_ir::{Origin, Value};
+use potok_lang::{Format, Input, ProgramIo, WriteError};
+use potok_syntax::{Diagnostic, Files, SourceFile, read_text};
+use rustc_hash::FxHashMap;
+
+use crate::hir::{Datum, Printed};
+use crate::types::Ty;
+
+const DEFAULT_FILE: &str = "norma.dat";
+
+pub struct Io {
+    /// The fields of the entry's one parameter, with `None` for those that the run does not read. Empty if it has none.
+    pub data: Vec<Option<Datum>>,
+    pub results: Results,
+    /// For a run in an editor, the program's folder: data files are there, and there is no standard input.
+    pub folder: Option<PathBuf>,
+}
+
+pub enum Results {
+    /// A log of these items, or nothing.
+    Log(Vec<Printed>),
+    Values(Vec<Ty>),
+}
+
+type Failure = Box<Diagnostic>;
+
+impl Io {
+    /// `None` is standard input.
+    fn path_of(&self, datum: &Datum, given: Option<&Path>) -> Option<PathBuf> {
+        let in_folder = |name: &str| self.folder.as_deref().unwrap_or(Path::new("")).join(name);
+        match &datum.file {
+            Some(name) if Path::new(name).extension().is_none() => Some(in_folder(&format!("{name}.dat"))),
+            Some(name) => Some(in_folder(name)),
+            None if given.is_some() => given.filter(|path| path.as_os_str() != "-").map(Path::to_owned),
+            None => Some(in_folder(DEFAULT_FILE)).filter(|path| self.folder.is_some() || path.exists()),
+        }
+    }
+
+    fn gather(&self, mut open: impl FnMut(&Datum) -> Result<Arc<DataFile>, Failure>) -> Result<Input, Failure> {
+        let field = |datum: &Option<Datum>| {
+            datum.as_ref().map_or(Ok(Value::ERROR), |datum| data::values(&*open(datum)?, datum))
+        };
+        let fields: Vec<Value> = self.data.iter().map(field).collect::<Result<_, _>>()?;
+        let arguments = if fields.is_empty() { Vec::new() } else { vec![Value::Record(fields.into())] };
+        Ok(Input { arguments, format: Format::Native, warnings: Vec::new() })
+    }
+}
+
+fn load(files: &Files, path: Option<&Path>, datum: &Datum) -> Result<Arc<SourceFile>, Failure> {
+    let loaded = match path {
+        Some(path) => files.load(path),
+        None => {
+            if io::stdin().is_terminal() {
+                eprintln!(
+                    "There is no {DEFAULT_FILE}. Type the data, as `{} = ...;`, then end the input (Ctrl-D).",
+                    datum.name
+                );
+            }
+            read_text(Path::new("<stdin>"), Ok(io::stdin()), None).map(|(text, _)| files.built_in("<stdin>", &text))
+        }
+    };
+    loaded.map_err(|error| {
+        Diagnostic::error("data-file", datum.span, format!("no data for `{}`: {error}", datum.name)).into()
+    })
+}
+
+impl ProgramIo for Io {
+    fn read_arguments(&self, input: &SourceFile) -> Result<Input, Failure> {
+        let file = Arc::new(DataFile::parse(Arc::new(input.with_text(input.text())))?);
+        self.gather(|_| Ok(file.clone()))
+    }
+
+    fn read_files(&self, files: &Files, given: Option<&Path>) -> Option<Result<Input, Failure>> {
+        let mut opened: FxHashMap<Option<PathBuf>, Arc<DataFile>> = FxHashMap::default();
+        Some(self.gather(|datum| {
+            let path = self.path_of(datum, given);
+            if !opened.contains_key(&path) {
+                opened.insert(path.clone(), Arc::new(DataFile::parse(load(files, path.as_deref(), datum)?)?));
+            }
+            Ok(opened[&path].clone())
+        }))
+    }
+
+    fn write_results(
+        &self,
+        results: Vec<Value>,
+        _: Format,
+        out: &mut dyn io::Write,
+        _: &mut dyn FnMut(usize, Option<&Origin>),
+    ) -> Result<(), WriteError> {
+        match (&self.results, results.first()) {
+            (Results::Log(items), Some(Value::Array(log))) => printing::print(items, log, out)?,
+            (Results::Log(_), _) => {}
+            (Results::Values(types), _) => {
+                for (value, ty) in results.iter().zip(types) {
+                    match value {
+                        Value::Bool(value) => writeln!(out, "{value}")?,
+                        Value::Int(value) => writeln!(out, "{value}")?,
+                        other => writeln!(out, "{}", shortest(other.to_real_cell(), *ty))?,
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
