@@ -125,8 +125,8 @@ impl Artist<'_> {
             surface.path(&Path::through(point(x, min.y), &[point(x, max.y)]), stroke, false);
         }
         // The results of the sections run up the right border to the frame's outputs.
-        let tabs = placed.sections.iter().map(|&it| &self.layout.sections[it]).filter(|it| !it.results.is_empty());
-        if let Some((last, &first)) = tabs.last().zip(placed.outputs.first()) {
+        let mut tabs = placed.sections.iter().map(|&it| &self.layout.sections[it]).filter(|it| !it.results.is_empty());
+        if let Some((last, &first)) = tabs.next_back().zip(placed.outputs.first()) {
             let rail = Rect::between(point(max.x - 3.0, self.layout.ports[first].at.y), point(max.x, last.tab.max.y));
             surface.rect(rail, [0.0; 2], Some(stroke.colour), None);
         }

@@ -216,17 +216,19 @@ impl<'s, 'a> Menu<'s, 'a> {
         match generator.source() {
             Some(ast::Expr::Triplet(range)) if range.step().is_none() && range.token(DOT2).is_some() => {
                 let text = if range.last().is_some() { "..1" } else { " ..1" };
-                self.add("add-step", "Add a step", move |draft| Ok(draft.edit(insert(end, text))));
+                self.add("add-step", "Add a step", move |draft| {
+                    draft.edit(insert(end, text));
+                    draft.check_syntax()
+                });
             }
             Some(ast::Expr::Triplet(_)) | None => {}
             Some(source) if generator.at().is_none() => {
                 let rank = draft.facts().ok().and_then(|facts| facts.types(source.syntax())[0].rank());
                 let names = draft.free_names(&["i", "j", "k"], rank.unwrap_or(1).into()).join(", ");
-                self.add(
-                    "add-index",
-                    "Add the index",
-                    move |draft| Ok(draft.edit(insert(end, format!(" at {names}")))),
-                );
+                self.add("add-index", "Add the index", move |draft| {
+                    draft.edit(insert(end, format!(" at {names}")));
+                    draft.check_syntax()
+                });
             }
             Some(_) => {}
         }

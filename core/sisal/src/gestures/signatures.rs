@@ -155,7 +155,7 @@ impl Draft<'_> {
             let open = calls
                 .iter()
                 .map(|call| arguments(call).remove(index))
-                .filter(|it| it.text() == &*literal_for(self, &old));
+                .filter(|it| it.text() == literal_for(self, &old).as_str());
             edits.extend(open.map(|it| replace(it.text_range(), literal_for(self, &ty))));
             edits
                 .extend(samples.iter().map(|call| replace(arguments(call)[index].text_range(), sample_for(self, &ty))));

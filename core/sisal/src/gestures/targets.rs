@@ -9,6 +9,7 @@ use super::{Outcome, stale};
 use crate::ast::Node as _;
 use crate::diagram::{Role, Slot};
 use crate::syntax::SyntaxKind::*;
+use crate::syntax::SyntaxNode;
 use crate::types::Ty;
 
 /// How many bytes of text the trial connections of one drag may analyse together. Beyond that, ports are judged by
@@ -81,7 +82,8 @@ pub(super) fn targets(scene: &Scene, port: &PortKey) -> Vec<(PortKey, Outcome<()
             return Ok(());
         }
         wiring.check(from, to)?;
-        if output.ty == input.ty && !has_rules_of_its_own(scene, to) {
+        let is_confined = scene.part(&from.node).is_ok_and(|it| it.role == Role::Value && is_in_header(&it.syntax));
+        if output.ty == input.ty && !is_confined && !has_rules_of_its_own(scene, to) {
             return Ok(());
         }
         if let Some(left) = trials.checked_sub(1) {
@@ -113,9 +115,13 @@ fn has_rules_of_its_own(scene: &Scene, input: &PortKey) -> bool {
         Slot::Reads(reads) => &reads[0],
         Slot::Missing(..) | Slot::Inherited(_) => return true,
     };
-    let is_reduction = scene.part(&input.node).is_ok_and(|part| part.role == Role::Reduction);
-    let is_header = |kind| matches!(kind, LOOP_TEST | LOOP_INIT | AT_NAMES) || (kind == SHAPE && is_reduction);
-    text.ancestors().any(|it| {
-        is_header(it.kind()) || (it.kind() == RANGE_LIST && it.parent().is_some_and(|whole| whole.kind() == LOOP_EXPR))
+    is_in_header(text)
+}
+
+fn is_in_header(text: &SyntaxNode) -> bool {
+    text.ancestors().any(|it| match it.kind() {
+        LOOP_TEST | LOOP_INIT => true,
+        RANGE_LIST | SHAPE => it.parent().is_some_and(|parent| matches!(parent.kind(), LOOP_EXPR | REDUCTION)),
+        _ => false,
     })
 }

@@ -86,7 +86,10 @@ impl Draft<'_> {
         for input in inputs {
             let mut trial = self.clone();
             match trial.wire(from, input).and_then(|()| then(&mut trial)) {
-                Ok(()) => return Ok(*self = trial),
+                Ok(()) => {
+                    *self = trial;
+                    return Ok(());
+                }
                 Err(reason) => _ = refusal.get_or_insert(reason),
             }
         }

@@ -222,3 +222,11 @@ fn what_the_palette_offers_for_a_wire_takes_it() {
     }
     assert_eq!(refused, [""; 0]);
 }
+
+#[test]
+fn a_value_of_a_loops_header_cannot_go_where_the_header_is_unseen() {
+    let bench = body("integer", "for i in 1..a cross j in 1..i + 1 returns sum of j end for");
+    let mut verdicts = bench.analysis.targets(&bench.view, &port("result 1.1/do/j.2:out"));
+    verdicts.retain(|(to, _)| *to == port("result 1.1/do/returns 1:in1"));
+    assert!(matches!(&verdicts[..], [(_, Err(refusal))] if refusal.kind == RefusalKind::Scope), "{verdicts:?}");
+}
