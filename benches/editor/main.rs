@@ -14,6 +14,10 @@ use potok_editor_gui::{Editor, WINDOW_SIZE};
 
 use driver::{Driver, folder_with, options};
 
+/// As in the binary.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const FRAMES: usize = 300;
 const GESTURES: usize = 40;
 

@@ -17,15 +17,20 @@ pub struct Services {
 }
 
 impl Services {
-    /// Works on another thread, and repaints when done.
     pub fn spawn(&self, work: impl FnOnce(&Services) + Send + 'static) {
         let services = self.clone();
-        let work = move || {
-            work(&services);
-            services.context.request_repaint();
-        };
-        std::thread::Builder::new().stack_size(STACK).spawn(work).expect("the system should start a thread");
+        spawn(&self.context, move || work(&services));
     }
+}
+
+/// Works on another thread, and repaints when done.
+pub fn spawn(context: &egui::Context, work: impl FnOnce() + Send + 'static) {
+    let context = context.clone();
+    let work = move || {
+        work();
+        context.request_repaint();
+    };
+    std::thread::Builder::new().stack_size(STACK).spawn(work).expect("the system should start a thread");
 }
 
 /// A fault in a language must not take the window, and the person's work, with it.

@@ -3,6 +3,7 @@
 mod building;
 mod driver;
 mod editing;
+mod fumbling;
 mod keeping;
 #[cfg(target_os = "linux")]
 mod real_window;

@@ -1,6 +1,7 @@
 //! What happens between the press of a button and its release.
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::{Arc, OnceLock};
 
 use egui::{Pos2, Ui};
 use potok_ide::picture::{Layout, Point, Rect};
@@ -11,7 +12,7 @@ use super::hit::{self, Hit};
 use super::motion::Glide;
 use super::{Canvas, Request, Sight};
 use crate::scene::Scene;
-use crate::services::guarded;
+use crate::services::{guarded, spawn};
 
 pub enum Drag {
     Pan,
@@ -85,32 +86,45 @@ pub struct WireDrag {
     pub anchor: usize,
     /// The input that it was pulled off.
     pub lifted: Option<usize>,
-    pub targets: HashMap<usize, Result<(), Refusal>>,
+    /// Whether each port takes the wire. In a large function that takes a while, and the drag does not wait for it.
+    answers: Arc<OnceLock<HashMap<usize, Result<(), Refusal>>>>,
 }
 
 impl WireDrag {
-    fn new(scene: &Scene, port: usize) -> WireDrag {
-        let layout = &scene.layout;
-        let (anchor, lifted) = layout.ports[port].source.map_or((port, None), |source| (source, Some(port)));
-        // A lifted wire may go to another input; or the input that it left may take another output.
-        let ask = |port: usize| guarded(|| scene.analysis.targets(&scene.view, &layout.ports[port].port.key));
-        let answers = lifted.into_iter().chain([anchor]).flat_map(|port| ask(port).unwrap_or_default());
-        WireDrag { anchor, lifted, targets: answers.filter_map(|(key, it)| Some((layout.port(&key)?, it))).collect() }
+    fn new(ui: &Ui, scene: &Arc<Scene>, port: usize) -> WireDrag {
+        let (anchor, lifted) = scene.layout.ports[port].source.map_or((port, None), |source| (source, Some(port)));
+        let drag = WireDrag { anchor, lifted, answers: Arc::default() };
+        let (scene, answers) = (scene.clone(), drag.answers.clone());
+        spawn(ui.ctx(), move || {
+            let layout = &scene.layout;
+            let ask = |port: usize| guarded(|| scene.analysis.targets(&scene.view, &layout.ports[port].port.key));
+            // A lifted wire may go to another input; or the input that it left may take another output.
+            let all = lifted.into_iter().chain([anchor]).flat_map(|port| ask(port).unwrap_or_default());
+            answers.get_or_init(|| all.filter_map(|(key, answer)| Some((layout.port(&key)?, answer))).collect());
+        });
+        drag
+    }
+
+    pub fn fitting(&self) -> impl Iterator<Item = usize> {
+        self.answers.get().into_iter().flatten().filter(|(_, answer)| answer.is_ok()).map(|(port, _)| *port)
+    }
+
+    pub fn refusal(&self, port: usize) -> Option<&Refusal> {
+        self.answers.get()?.get(&port)?.as_ref().err()
     }
 
     /// The port that a drop would go to. On the body of a node, that is the nearest one that fits.
     pub fn target(&self, layout: &Layout, at: Point, zoom: f32) -> Option<usize> {
+        let faces = |port: usize| layout.ports[port].is_output() != layout.ports[self.anchor].is_output();
         let node = match Hit::at(layout, at, zoom) {
-            Hit::Port(port) | Hit::Field(port) if self.targets.contains_key(&port) => return Some(port),
+            Hit::Port(port) if faces(port) || self.lifted.is_some() => return Some(port),
+            Hit::Field(port) if faces(port) => return Some(port),
             hit => hit.node(layout).filter(|&node| node != layout.ports[self.anchor].node)?,
         };
-        let faces = |port: usize| layout.ports[port].is_output() != layout.ports[self.anchor].is_output();
-        let own = self.targets.iter().filter(|(port, _)| layout.ports[**port].node == node && faces(**port));
-        let cost = |(port, answer): &(&usize, &Result<(), Refusal>)| {
-            let placed = &layout.ports[**port];
-            (answer.is_err(), placed.source.is_some(), placed.at.distance(at) as u32, **port)
-        };
-        own.min_by_key(cost).map(|(port, _)| *port)
+        let own = layout.ports.iter().enumerate().filter(|(port, placed)| placed.node == node && faces(*port));
+        let best = own
+            .min_by_key(|(port, it)| (self.refusal(*port).is_some(), it.source.is_some(), it.at.distance(at) as u32));
+        best.map(|(port, _)| port)
     }
 }
 
@@ -125,7 +139,7 @@ impl Canvas {
             return Drag::Scrub { scrub, from: pressed, written: None };
         }
         match (hit, hit.key(&scene.layout)) {
-            (Hit::Port(port), _) => Drag::Wire(WireDrag::new(scene, port)),
+            (Hit::Port(port), _) => Drag::Wire(WireDrag::new(ui, sight.scene, port)),
             (Hit::Slider(node), _) if sight.values.loops.contains_key(&node) => Drag::Iteration(node),
             (_, Some(key)) => {
                 if !self.selection.contains(key) {
@@ -212,7 +226,7 @@ impl Canvas {
         let is_on_node = Hit::at(layout, at, self.camera.zoom).node(layout).is_some();
         let gesture = match (wire.target(layout, at, self.camera.zoom), wire.lifted) {
             (Some(target), Some(lifted)) if target == lifted || target == wire.anchor => return,
-            (Some(target), _) if let Some(Err(refusal)) = wire.targets.get(&target) => {
+            (Some(target), _) if let Some(refusal) = wire.refusal(target) => {
                 return self.refuse(&refusal.message);
             }
             (Some(target), lifted) if layout.ports[target].is_output() => {

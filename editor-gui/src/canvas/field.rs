@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use egui::{FontId, Id, Key, KeyboardShortcut, Modifiers, TextEdit, Ui, UiBuilder, vec2};
-use potok_ide::picture::metrics::{PADDING, TEXT_SIZE, TITLE_SIZE, text_width};
+use potok_ide::picture::metrics::{TEXT_SIZE, text_width};
 use potok_ide::picture::{Point, Rect};
 use potok_lang::graph::{Gesture, NodeKey, PortKey};
 
@@ -171,11 +171,7 @@ impl Scrub {
             Hit::Node(node) => {
                 let placed = &scene.layout.nodes[node];
                 let (title, text) = (&placed.node.title, placed.node.text.clone()?);
-                let x = at.x - placed.rect.min.x - PADDING;
-                let reaches =
-                    |(at, letter): &(usize, char)| text_width(&title[..at + letter.len_utf8()], TITLE_SIZE) > x;
-                let (offset, _) =
-                    title.char_indices().find(reaches).filter(|_| x >= 0.0 && placed.header().contains(at))?;
+                let offset = placed.title_offset_at(at)?;
                 let number = number_around(&text, text.find(title.as_str())? + offset)?;
                 Some(Scrub { field: Field::Text(placed.node.key.clone()), text, number })
             }

@@ -155,7 +155,8 @@ impl Canvas {
         response.widget_info(|| WidgetInfo::labeled(egui::accesskit::Role::Canvas, true, "Diagram"));
         self.adopt(ui, sight.scene, rect);
 
-        let is_free = self.overlay.is_none() && !ui.ctx().any_popup_open();
+        let is_covered = ui.ctx().any_popup_open() || ui.memory(|memory| memory.top_modal_layer().is_some());
+        let is_free = self.overlay.is_none() && !is_covered;
         if is_free && response.has_focus() {
             self.take_keys(ui, sight);
         }

@@ -242,14 +242,13 @@ impl Painting<'_> {
         let (layout, colours) = (self.layout, self.colours);
         let anchor = &layout.ports[wire.anchor];
         let hue = colours.of_type(anchor.port.class);
-        for (&port, _) in wire.targets.iter().filter(|(_, answer)| answer.is_ok()) {
-            let placed = &layout.ports[port];
+        for placed in wire.fitting().map(|port| &layout.ports[port]) {
             if placed.is_output() != anchor.is_output() && self.sight.contains(placed.at) {
                 self.screen.ring(placed.at, 8.0, colours.of_type(placed.port.class).mix(colours.text, 0.3));
             }
         }
         let target = wire.target(layout, at, self.screen.camera.zoom);
-        let refusal = target.filter(|&it| Some(it) != wire.lifted).and_then(|it| wire.targets[&it].as_ref().err());
+        let refusal = target.filter(|&it| Some(it) != wire.lifted).and_then(|it| wire.refusal(it));
         let path = match target.map(|port| &layout.ports[port]) {
             Some(to) if to.is_output() => Path::wire(to.at, layout.ports[wire.lifted.unwrap_or(wire.anchor)].at),
             Some(to) => Path::wire(anchor.at, to.at),

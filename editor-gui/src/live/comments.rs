@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use potok_lang::{Analysis, Language, LiveComment};
 
+use super::Live;
 use super::brief::on_one_line;
 use super::evaluation::{Call, Evaluation};
 use crate::services::Services;
@@ -19,28 +20,33 @@ pub struct Comments {
 }
 
 impl Comments {
-    /// Nothing new is started unless `may_start`, so that the wires get their values first.
+    /// Nothing is started until the wires have their values: those are `settled`, and may be of a comment's own call.
     pub fn update(
         &mut self,
         services: &Services,
         analysis: &Arc<dyn Analysis>,
         language: &dyn Language,
-        may_start: bool,
+        settled: Option<&Live>,
     ) {
         if !self.analysis.as_ref().is_some_and(|old| Arc::ptr_eq(old, analysis)) {
             *self =
                 Comments { analysis: Some(analysis.clone()), comments: analysis.live_comments(), ..Self::default() };
         }
-        if let Some(outcome) = self.running.as_ref().and_then(Evaluation::outcome) {
-            let at = self.comments[self.values.len()].comment.end();
+        while let Some(next) = self.comments.get(self.values.len()) {
+            let call = analysis.file().text()[next.expressions].trim();
+            let same = settled.and_then(Live::evaluation).filter(|it| it.call() == call);
+            let Some(outcome) = self.running.as_ref().or(same).and_then(Evaluation::outcome) else {
+                if settled.is_some() && self.running.is_none() {
+                    let call = Call::Written(next.expressions);
+                    self.running = Some(Evaluation::of_expressions(services, analysis.clone(), call));
+                }
+                return;
+            };
+            let at = next.comment.end();
             let is_error = outcome.as_ref().map_or(true, |all| all.iter().any(|it| it.first_error().is_some()));
             let text = outcome.map_or_else(|refusal| refusal, |results| on_one_line(language, &results));
             self.values.push(LiveValue { at, text, is_error });
             self.running = None;
-        }
-        if let Some(next) = self.comments.get(self.values.len()).filter(|_| may_start && self.running.is_none()) {
-            self.running =
-                Some(Evaluation::of_expressions(services, analysis.clone(), Call::Written(next.expressions)));
         }
     }
 

@@ -164,10 +164,14 @@ impl Tab {
             Some(Err(_)) => self.rebuild(services),
             None => {}
         }
+    }
+
+    /// Call before showing values, since they are indexed by a scene, and any pane may have just replaced that.
+    fn update_values(&mut self, services: &Services) {
         let Ok(scene) = &self.scene else { return };
         self.live.update(services, scene, &self.callers(), &*self.language);
         let is_calm = self.coming.is_none() && !self.canvas.is_dragging() && self.live.is_settled(scene);
-        self.comments.update(services, &scene.analysis, &*self.language, is_calm);
+        self.comments.update(services, &scene.analysis, &*self.language, is_calm.then_some(&self.live));
     }
 
     fn callers(&self) -> Vec<crate::live::Caller> {

@@ -121,6 +121,7 @@ impl Tab {
     }
 
     fn show_canvas(&mut self, ui: &mut Ui, services: &Services) -> Option<Jump> {
+        self.update_values(services);
         let scene = match &self.scene {
             Ok(scene) => scene.clone(),
             Err(fault) => {

@@ -109,6 +109,7 @@ impl ValuePane {
 impl Tab {
     pub(super) fn show_values(&mut self, ui: &mut Ui, services: &Services) -> Option<Jump> {
         ui.take_available_space();
+        self.update_values(services);
         let scene = self.scene().cloned()?;
         ui.add_space(4.0);
         ui.horizontal(|ui| {
