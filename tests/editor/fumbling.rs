@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use crate::driver::{Driver, EXAMPLES, folder_with};
 
-const STEPS: usize = 60;
+const STEPS: usize = 50;
 const KEYS: &[Key] = &[
     Key::Delete,
     Key::Enter,

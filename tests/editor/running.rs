@@ -12,7 +12,7 @@ fn a_slider_picks_the_iteration_and_the_other_branch_is_dimmed() {
          end function
          //> f(4)",
     );
-    assert_eq!([editor.value("iteration of for"), editor.value("section if of if")], ["1 of 4", "not taken"]);
+    assert_eq!([editor.value("iteration of for"), editor.value("section then of if")], ["1 of 4", "not taken"]);
     editor.click_at(editor.rect("iteration of for").right_center() - vec2(5.0, 0.0));
     editor.until(|editor| editor.value("iteration of for") == "4 of 4");
     assert_eq!([editor.value("output … of *"), editor.value("section else of if")], ["40", "not taken"]);
