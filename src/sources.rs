@@ -71,7 +71,8 @@ impl Sources {
         let named = self.dialect.as_deref().and_then(|name| self.languages.by_dialect(name));
         let guessed = || match self.languages.by_extension(file.path()) {
             Some(language) => language.recognises(file).then_some(language),
-            None => self.languages.iter().find(|language| language.recognises(file)),
+            // The default language takes whatever no other claims.
+            None => self.languages.iter().skip(1).chain(self.languages.iter().take(1)).find(|it| it.recognises(file)),
         };
         named.or_else(guessed).cloned().ok_or_else(|| {
             let path = file.path().display();
