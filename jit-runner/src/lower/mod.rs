@@ -38,12 +38,12 @@ pub fn lower(program: &Program, entry: FunctionId, options: &Options) -> Tables 
 
 /// For a back end whose vectors have so many lanes.
 pub fn lower_with_lanes(program: &Program, entry: FunctionId, options: &Options, lanes: u8) -> Tables {
-    let (program, entry, notes) = match options.optimise {
+    let (program, entry, unfolded, notes) = match options.optimise {
         true => {
             let optimised = passes::optimise(program, entry);
-            (optimised.program, optimised.entry, optimised.notes)
+            (optimised.program, optimised.entry, optimised.unfolded, optimised.notes)
         }
-        false => (program.clone(), entry, Vec::new()),
+        false => (program.clone(), entry, Vec::new(), Vec::new()),
     };
     let mut tables = Tables::new(program, entry, options);
     tables.lanes = lanes;
@@ -61,7 +61,9 @@ pub fn lower_with_lanes(program: &Program, entry: FunctionId, options: &Options,
         let facts = if options.optimise { Some(Facts::of(graph)) } else { None };
         let source = Source { program: &program, graph, facts: facts.as_ref(), lent: &lent, plain: &plain };
         Lowerer::new(&mut tables, source, true).function(id);
-        Lowerer::new(&mut tables, source, false).plain_function(id);
+        let twin = unfolded.get(id.index()).and_then(Option::as_ref).map(|graph| (graph, Facts::of(graph)));
+        let alone = twin.as_ref().map_or(source, |(graph, facts)| Source { graph, facts: Some(facts), ..source });
+        Lowerer::new(&mut tables, alone, false).plain_function(id);
         if id == entry {
             Lowerer::new(&mut tables, source, true).start(id);
         }

@@ -106,11 +106,16 @@ impl<'a> Inliner<'a> {
 
     /// The graph of a function, with its calls inlined.
     pub fn build(&mut self, id: FunctionId, effects: &Effects) -> Graph {
-        self.unfolding = Some((id, self.unfoldings(id)));
+        self.unfolding = None;
+        rebuild(self.bodies.graph(id), effects, self)
+    }
+
+    /// As [`Inliner::build`], with the function inlined into itself too, if that pays.
+    pub fn unfold(&mut self, id: FunctionId, effects: &Effects) -> Option<Graph> {
         let graph = self.bodies.graph(id);
-        self.peels =
-            self.unfoldings(id) > 0 && !effects.tally(graph).in_region(graph, Graph::BODY) && has_base_case(graph);
-        rebuild(graph, effects, self)
+        self.unfolding = Some((id, Some(self.unfoldings(id)).filter(|&times| times > 0)?));
+        self.peels = !effects.tally(graph).in_region(graph, Graph::BODY) && has_base_case(graph);
+        Some(rebuild(graph, effects, self))
     }
 
     /// Half the calls of a double recursion end at once, and need not be made.

@@ -40,6 +40,9 @@ use survey::Effects;
 pub struct Optimised {
     pub program: Program,
     pub entry: FunctionId,
+    /// For each function, a graph of it that has been inlined into itself, for work that stays on one thread. In it
+    /// the calls no longer stand side by side.
+    pub unfolded: Vec<Option<Graph>>,
     pub notes: Vec<Note>,
     /// The names of the passes that changed something.
     pub applied: Vec<&'static str>,
@@ -80,10 +83,11 @@ pub fn optimise(program: &Program, entry: FunctionId) -> Optimised {
     let mut inliner = Inliner::new(&bodies, &call_order(&bodies, entry));
     // The functions that are still called, each with its number in the new program.
     let (mut kept, mut numbers) = (vec![entry], FxHashMap::from_iter([(entry, FunctionId::new(0))]));
-    let mut functions = Vec::new();
+    let (mut functions, mut unfolded) = (Vec::new(), Vec::new());
     while let Some(&id) = kept.get(functions.len()) {
         let mut graph = context.run_pipeline(id, inliner.build(id, &effects));
-        for node in graph.nodes.node_weights_mut() {
+        let mut twin = inliner.unfold(id, &effects).map(|graph| context.run_pipeline(id, graph));
+        for node in twin.iter_mut().chain([&mut graph]).flat_map(|graph| graph.nodes.node_weights_mut()) {
             if let Op::Call { function, .. } = &mut node.op {
                 *function = *numbers.entry(*function).or_insert_with(|| {
                     kept.push(*function);
@@ -91,10 +95,11 @@ pub fn optimise(program: &Program, entry: FunctionId) -> Optimised {
                 });
             }
         }
+        unfolded.push(twin);
         functions.push(with_graph(program.function(id), graph));
     }
     let (notes, applied) = (notes::settle(context.notes), context.applied);
-    Optimised { program: program.with_functions(functions), entry: FunctionId::new(0), notes, applied }
+    Optimised { program: program.with_functions(functions), entry: FunctionId::new(0), unfolded, notes, applied }
 }
 
 fn with_graph(function: &Function, graph: Graph) -> Function {
