@@ -4,10 +4,12 @@
 //! that do it, and the next analysis gives the next diagram. Nothing here has a position or a size, and nothing needs
 //! knowledge of a language to be drawn or offered.
 
+mod figure;
 mod gesture;
 mod keys;
 mod model;
 
+pub use figure::{Figure, FigureAxis, FigureCell, StencilPoint};
 pub use gesture::{Action, Attachment, Change, Gesture, PaletteItem, Prompt, Refusal, RefusalKind};
 pub use keys::{CanvasKey, NodeKey, PortKey, SectionKey, View};
 pub use model::{

@@ -75,6 +75,8 @@ pub struct Node {
     pub name: Option<String>,
     pub fold: Option<Fold>,
     pub badges: Vec<Badge>,
+    /// Shown while the node is selected.
+    pub figure: Option<super::Figure>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
