@@ -8,6 +8,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::client::{Editor, apply, offset, position};
+use crate::setting;
 
 const PIECES: &[&str] = &[
     "(",
@@ -147,7 +148,6 @@ fn ask_everything(editor: &mut Editor, name: &str, methods: &[&str], start: usiz
 
 #[test]
 fn no_feature_fails_on_damaged_text() {
-    let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     let (mut random, mut paths) = (Rng::with_seed(setting("POTOK_SEED", 1)), Vec::new());
     examples(&Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"), &mut paths);
     paths.sort();

@@ -7,6 +7,7 @@ mod files;
 mod lifetime;
 mod live;
 mod positions;
+mod rewriting;
 
 /// A module, its interface, and a program that imports it.
 const GEOMETRY: [(&str, &str); 3] = [
@@ -40,3 +41,8 @@ end module
 ",
     ),
 ];
+
+/// A number from the environment.
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
