@@ -27,6 +27,9 @@ struct Overloads<'a> {
 type Fitness = u8;
 const NO_FIT: Fitness = 2;
 
+/// Describing every function of a long file takes longer than typing. Those least like the word get only their names.
+const MAX_DESCRIBED: usize = 300;
+
 impl<'a> Cursor<'a> {
     /// Innermost first, without hidden ones and the one that is being defined.
     pub fn locals(&self) -> Vec<&'a Local> {
@@ -164,6 +167,7 @@ impl<'a> Cursor<'a> {
         }
         let wants_function = matches!(expected[..], [Ty::Function(_)]);
         let (all, as_call) = (analysis.declarations(), !wants_function && self.lacks_arguments());
+        let (typed, mut functions) = (analysis.source().text()[self.word].to_ascii_lowercase(), Vec::new());
         for mut function in self.overloads(None) {
             let is_helper =
                 |id: ProcId| all[all[id].module].built_in && serves_reductions(&all[id].name, &all[id].signature);
@@ -175,8 +179,20 @@ impl<'a> Cursor<'a> {
             function.ids.retain(|&id| !is_helper(id));
             function.ids.sort_by_cached_key(|&id| rank(id));
             let Some(&best) = function.ids.first() else { continue };
-            ranks.push(rank(best));
-            self.add_function(&function, as_call);
+            functions.push((rank(best), function));
+        }
+        if functions.len() > MAX_DESCRIBED {
+            functions.sort_by_cached_key(|(rank, it)| {
+                (it.name.to_ascii_lowercase().find(&typed).map_or(2, |at| at.min(1)), *rank)
+            });
+        }
+        for (index, (rank, function)) in functions.iter().enumerate() {
+            ranks.push(*rank);
+            if index < MAX_DESCRIBED {
+                self.add_function(function, as_call);
+            } else {
+                self.add(&**function.name, SymbolKind::Function, "");
+            }
         }
         self.keywords(&["true", "false"]);
         ranks.extend([if fitness(&Ty::Boolean) == 0 { 0 } else { 2 * NO_FIT }; 2]);
