@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use potok_ir::Preview;
+use potok_ir::{Origin, Preview};
 use potok_syntax::{Diagnostic, Files, SourceFile, TextEdit};
 
 use crate::{Analysis, Cancel};
@@ -50,6 +50,23 @@ pub trait Language: Send + Sync {
 
     /// A value on one line, as the language prints it, with `…` for what the preview leaves out.
     fn show(&self, value: &Preview) -> String;
+
+    /// The first error value that `value` shows, with its origin if that is known.
+    fn first_error(&self, value: &Preview) -> Option<Option<Origin>> {
+        let Preview::Error(origin) = value.first_error()? else { return None };
+        Some(origin.as_deref().cloned())
+    }
+
+    /// Whether records are boxes around values of any type, which only the language can take apart.
+    fn boxes_values(&self) -> bool {
+        false
+    }
+
+    /// The language's name, as people write it.
+    fn title(&self) -> String {
+        let (first, rest) = self.info().id.split_at(1);
+        first.to_uppercase() + rest
+    }
 
     /// The expression that calls a function with `arguments`, which are source text.
     fn call(&self, function: &str, arguments: &str) -> String {
