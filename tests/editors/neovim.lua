@@ -172,6 +172,16 @@ test('a .s file is Sisal only if it looks so', function()
   assert(vim.bo.filetype == 'asm' and not client())
 end)
 
+test('a Pifagor file has colours, diagnostics, hover and live values', function()
+  open('square.pfg', 'pifagor')
+  assert_coloured('funcdef', 'pifagorKeyword')
+  assert_error_comes_and_goes('x, x', 'y, x')
+  assert_holds(hover('*'), 'Multiplies two numbers')
+  wait_for_hint('= 144')
+  replace('*', '+')
+  wait_for_hint('= 24')
+end)
+
 local server = vim.lsp.get_clients({ name = 'potok' })[1]
 test('the server ends when it is asked to', function()
   server:stop()

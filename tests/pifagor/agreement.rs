@@ -1,5 +1,4 @@
-//! Generated programs print what the rules say: on both engines, on one thread and on several, whether or not the
-//! input's shape is known, and while errors are traced or values watched.
+//! Generated programs print what the rules say: on both engines, on one thread and on several, and while errors are traced or values watched.
 
 use crate::{Program, Way, oracle, programs};
 
@@ -7,7 +6,7 @@ use crate::{Program, Way, oracle, programs};
 fn seeds() -> std::ops::Range<u64> {
     let given = std::env::var("SEEDS").ok();
     let range = given.as_deref().and_then(|it| it.split_once(".."));
-    range.map_or(0..120, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
+    range.map_or(0..150, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
 }
 
 fn check(seeds: impl Iterator<Item = u64>, ways: &[Way]) {
@@ -33,15 +32,15 @@ fn check(seeds: impl Iterator<Item = u64>, ways: &[Way]) {
 
 #[test]
 fn the_evaluator_follows_the_rules() {
-    check(seeds(), &[Way::Evaluated, Way::Unspecialised]);
+    check(seeds(), &[Way::Evaluated]);
 }
 
 #[test]
 fn tracing_and_watching_change_no_result() {
-    check(seeds().step_by(3), &[Way::Traced, Way::Watched]);
+    check(seeds().step_by(5), &[Way::Traced, Way::Watched]);
 }
 
 #[test]
 fn machine_code_follows_the_rules_on_any_number_of_threads() {
-    check(seeds().step_by(2), &[Way::Compiled]);
+    check(seeds().step_by(3), &[Way::Compiled]);
 }

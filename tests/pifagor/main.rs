@@ -19,8 +19,7 @@ use potok_syntax::Files;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Way {
     Evaluated,
-    /// By the evaluator, with nothing known of the input.
-    Unspecialised,
+
     Traced,
     Watched,
     /// On one thread and on three.
@@ -40,7 +39,7 @@ impl Program {
     }
 
     fn run(&self, entry: &str, input: &str, way: Way) -> String {
-        let last = self.analysis.canvases().pop().map(|it| self.analysis.file().span(it.name_range));
+        let last = self.analysis.canvases().into_iter().nth_back(1).map(|it| self.analysis.file().span(it.name_range));
         let watch = last.filter(|_| way == Way::Watched).map(Watch::Values);
         self.perform(&Request { target: Target::Entry(Some(entry.to_owned())), watch }, input, way)
     }
@@ -53,8 +52,8 @@ impl Program {
     fn perform(&self, request: &Request, input: &str, way: Way) -> String {
         let mut executable = self.analysis.compile(request).unwrap_or_else(|errors| panic!("{errors:#?}"));
         let mut arguments = executable.io.read_arguments(&self.files.built_in("<input>", input)).unwrap().arguments;
-        if way != Way::Unspecialised {
-            (executable, arguments) = executable.io.specialise(&arguments, way == Way::Traced).unwrap();
+        if let Some(specialised) = executable.io.specialise(&arguments, way == Way::Traced) {
+            (executable, arguments) = specialised;
         }
         let Executable { program, entry, io, .. } = &executable;
         potok_ir::verify(program).unwrap_or_else(|fault| panic!("{fault}"));

@@ -19,6 +19,7 @@ const MISTAKES: &[(&str, &str)] = &[
     ("syntax", "a << 1 «@» 2;"),
     ("syntax", "a << 1; «/*» b"),
     ("bad-literal", "a << «-2147483649»;"),
+    ("syntax", "«шаг» << 1;"),
     ("bad-literal", "a << «1e999»;"),
     ("bad-literal", "a << «'ab'»;"),
     ("bad-literal", "a << «\"\\q\"»;"),
@@ -73,6 +74,15 @@ fn an_error_that_is_handled_or_only_possible_is_no_warning() {
             "{body}"
         );
     }
+}
+
+#[test]
+fn a_certain_error_is_named() {
+    let message = |body: &str| {
+        Program::new(&format!("f << funcdef x {{ {body} >> return }}")).analysis.diagnostics().remove(0).message
+    };
+    assert_eq!(message("(1, 0):/"), "`/` is sure to give `ZERODIVIDE`");
+    assert_eq!(message("(1, 'a'):+"), "`+` is sure to give `BASEFUNCERROR` for `(int, char)`");
 }
 
 #[test]

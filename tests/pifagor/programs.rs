@@ -135,6 +135,15 @@ pub fn generate(seed: u64) -> (Vec<Function>, Expr) {
     } else {
         maker.literal(takes)
     };
+    let (mut input, mut argument) = (input, Expr::Name("x".to_owned()));
+    if maker.random.u8(..3) == 0 {
+        // Among so many unlike values, the compiler knows next to nothing of the first.
+        let deep = (0..6).fold(whole(0), |inner, _| data([inner]));
+        input = data([input, deep].into_iter().chain((0..9).map(|_| maker.literal(Any))).chain(vec![whole(0); 7]));
+        argument = argument.to(whole(1));
+    }
+    let result = argument.to(Expr::Atom(Own(maker.functions.len() - 1, false)));
+    maker.functions.push(Function { bindings: Vec::new(), result, takes, gives: Any, role: Role::Plain });
     (maker.functions, input)
 }
 

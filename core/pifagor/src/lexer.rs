@@ -188,6 +188,10 @@ fn fault(file: &SourceFile, Token { kind, range }: Token) -> Option<Diagnostic> 
             let opener = file.span(TextRange::at(range.start(), 2.into()));
             Some(Diagnostic::error("syntax", opener, "this comment is never closed").hint("end it with `*/`"))
         }
+        IDENT if !text.is_ascii() => {
+            let letter = text.chars().find(|it| !it.is_ascii()).unwrap_or_default();
+            Some(Diagnostic::error("syntax", span, format!("the letters of a name are Latin, and `{letter}` is not")))
+        }
         STRAY if text.starts_with('.') => {
             Some(replaced(bad_literal("a number needs a digit before its point".to_owned()), format!("0{text}")))
         }

@@ -200,6 +200,10 @@ impl Sources {
         let diagnostic = Diagnostic::error("unknown-name", span, format!("nothing is named `{name}` here"));
         if !suggests {
             return diagnostic;
+        } else if name == "out" {
+            return diagnostic.hint("the `out` of older programs is not supported: a program prints its result");
+        } else if name == "max_integer" {
+            return diagnostic.fix("Write `2147483647`", vec![TextEdit::replace(span.range, i32::MAX.to_string())]);
         }
         let inside = module.within(module.definition_of(place.expr)).flat_map(|it| &module[it].bindings);
         if let Some(hidden) = inside.map(|&it| &module[it]).find(|it| &*it.name == name) {

@@ -104,6 +104,8 @@ pub struct Shape {
     /// The word of the value, if it is one certain sign, type or function.
     pub symbol: Option<i64>,
     pub body: Body,
+    /// It may be a data list, but not an empty one. Fields say that themselves.
+    pub is_filled: bool,
 }
 
 /// The parts of a value, in case it is of a compound kind.
@@ -128,7 +130,7 @@ const MAX_SIZE: usize = 32;
 impl Shape {
     /// Of values that have no parts.
     pub fn of(kinds: Kinds) -> Shape {
-        Shape { kinds, symbol: None, body: Body::None }
+        Shape { kinds, symbol: None, body: Body::None, is_filled: false }
     }
 
     pub fn boxed(kinds: Kinds) -> Shape {
@@ -151,7 +153,12 @@ impl Shape {
     pub fn only(&self, kinds: Kinds) -> Shape {
         let kinds = self.kinds & kinds;
         let body = if kinds.meets(Kinds::COMPOUND) || kinds == self.kinds { self.body.clone() } else { Body::None };
-        Shape { kinds, symbol: self.symbol.filter(|_| !kinds.is_empty()), body }
+        Shape {
+            kinds,
+            symbol: self.symbol.filter(|_| !kinds.is_empty()),
+            body,
+            is_filled: self.is_filled && kinds.meets(Kinds::LIST),
+        }
     }
 
     /// The least shape that covers both.
@@ -169,11 +176,35 @@ impl Shape {
             }
             (a, b) => Body::Array(Arc::new(Shape::join_all(a.parts().iter().chain(b.parts())))),
         };
-        Shape { kinds: self.kinds | other.kinds, symbol: None, body }
+        let (kinds, may_be_empty) = (self.kinds | other.kinds, self.may_be_empty() || other.may_be_empty());
+        let is_filled = kinds.meets(Kinds::LIST) && !may_be_empty && matches!(body, Body::Array(_));
+        Shape { kinds, symbol: None, body, is_filled }
     }
 
     pub fn join_all<'a>(shapes: impl IntoIterator<Item = &'a Shape>) -> Shape {
         shapes.into_iter().fold(Shape::default(), |all, it| all.join(it))
+    }
+
+    pub fn may_be_empty(&self) -> bool {
+        self.kinds.meets(Kinds::LIST) && !self.is_filled && !matches!(&self.body, Body::Fields(it) if !it.is_empty())
+    }
+
+    /// A shape that covers `newer`, which came of this one by recursion. What has got deeper is likely to go on so, and
+    /// is boxed at once.
+    pub fn widened(&self, newer: &Shape) -> Shape {
+        let joined = self.join(newer).bounded();
+        match (&self.body, &joined.body) {
+            (Body::Fields(old), Body::Fields(new)) => Shape {
+                body: Body::Fields(old.iter().zip(&**new).map(|(old, new)| old.widened(new)).collect()),
+                ..joined
+            },
+            _ if self.depth() > 1 && joined.depth() > self.depth() => Shape::boxed(joined.kinds),
+            _ => joined,
+        }
+    }
+
+    pub fn has_box(&self) -> bool {
+        self.body == Body::Boxed || self.body.parts().iter().any(Shape::has_box)
     }
 
     fn depth(&self) -> usize {
@@ -194,7 +225,8 @@ impl Shape {
             }
             other => other.clone(),
         };
-        Shape { body, ..*self }
+        let is_filled = matches!(body, Body::Array(_)) && self.kinds.meets(Kinds::LIST) && !self.may_be_empty();
+        Shape { body, is_filled, ..*self }
     }
 
     /// A shape of limited size that covers this one. A part that is too deep is boxed whole: boxing only its deepest

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::PifagorAnalysis;
 use crate::hir::Module;
 use crate::names::Sources;
+use crate::syntax::SyntaxKind::{self, *};
 use crate::word::Labels;
 
 const INFO: LanguageInfo = LanguageInfo { id: "pifagor", dialects: &["pifagor"], extensions: &["pfg", "pif"] };
@@ -64,6 +65,24 @@ impl Language for Pifagor {
 
     fn format(&self, file: &SourceFile, _: Option<&str>) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
         crate::format::format(file)
+    }
+
+    fn call(&self, function: &str, arguments: &str) -> String {
+        let tokens = std::iter::successors(Some((SyntaxKind::EOF, arguments)), |(_, rest)| {
+            let (kind, length) = crate::lexer::first_token(rest);
+            (length > 0).then(|| (kind, &rest[length..]))
+        });
+        let mut depth = 0;
+        let are_several = tokens.into_iter().any(|(kind, _)| {
+            depth += i32::from(matches!(kind, L_PAREN | L_BRACKET | L_BRACE));
+            depth -= i32::from(matches!(kind, R_PAREN | R_BRACKET | R_BRACE));
+            kind == COMMA && depth == 0
+        });
+        match arguments.trim() {
+            "" => format!(".:{function}"),
+            _ if are_several => format!("({arguments}):{function}"),
+            _ => format!("{arguments}:{function}"),
+        }
     }
 
     fn show(&self, value: &Preview) -> String {

@@ -8,12 +8,11 @@ use std::sync::Arc;
 
 use potok_lang::{Analysis, Cancel, Executable, LiveComment, Request};
 use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
-use rustc_hash::FxHashMap;
 
 pub use language::Pifagor;
 
 use crate::hir::{ExprId, Module};
-use crate::lowering;
+use crate::lowering::{self, Survey};
 use crate::names::{Place, Sources};
 use crate::syntax::SyntaxKind;
 use crate::types::Shape;
@@ -22,7 +21,7 @@ use crate::word::Labels;
 pub struct PifagorAnalysis {
     pub sources: Sources,
     labels: Labels,
-    shapes: FxHashMap<ExprId, Shape>,
+    survey: Survey,
     /// Of the file, and of what it needs of other files.
     diagnostics: Vec<Diagnostic>,
 }
@@ -30,12 +29,12 @@ pub struct PifagorAnalysis {
 impl PifagorAnalysis {
     fn new(sources: Sources, labels: Labels, cancel: &Cancel) -> Option<PifagorAnalysis> {
         let (reached, own) = (sources.reached(sources.definitions(0)), &sources.modules[0]);
-        let shapes = lowering::survey(&sources, 0, cancel)?;
+        let survey = lowering::survey(&sources, 0, cancel)?;
         let mut diagnostics = [own.diagnostics.clone(), sources.check(&reached)].concat();
         diagnostics.extend((1..sources.modules.len()).flat_map(|module| local_errors(&sources, module, &reached)));
-        diagnostics.extend(warnings::warnings(own, &shapes, &diagnostics));
+        diagnostics.extend(warnings::warnings(own, &survey, &diagnostics));
         diagnostics.sort_by_key(|it| (it.span.file, it.span.range.start()));
-        Some(PifagorAnalysis { sources, labels, shapes, diagnostics })
+        Some(PifagorAnalysis { sources, labels, survey, diagnostics })
     }
 
     /// The analysis of another text of the same file.
@@ -51,7 +50,7 @@ impl PifagorAnalysis {
 
     /// What is known of the value of an expression of the file.
     pub fn shape(&self, id: ExprId) -> Option<&Shape> {
-        self.shapes.get(&id).filter(|it| !it.is_vague())
+        self.survey.get(&id).map(|it| &it.shape).filter(|it| !it.is_vague())
     }
 }
 

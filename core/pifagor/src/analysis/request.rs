@@ -8,12 +8,11 @@ use potok_lang::{Cancel, Executable, Format, Input, ProgramIo, Request, Target, 
 use potok_syntax::{Diagnostic, Severity, SourceFile, TextRange};
 
 use super::{PifagorAnalysis, errors_in, warnings};
-use crate::atoms::{Atom, Predefined};
 use crate::hir::Module;
 use crate::lowering::{self, Plan, Root, World};
 use crate::names::{Global, Place, Sources, nearest};
 use crate::types::{Kinds, Shape};
-use crate::word::{self, Labels};
+use crate::word::Labels;
 
 impl PifagorAnalysis {
     pub(super) fn compile_request(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
@@ -34,24 +33,17 @@ impl PifagorAnalysis {
                 let Some(expr) = module[Module::ROOT].result else {
                     return Err(vec![Diagnostic::error("syntax", span, "there is no expression to evaluate")]);
                 };
-                let shapes = lowering::survey(&sources, number, &Cancel::default()).unwrap_or_default();
-                let mut warnings = warnings::warnings(module, &shapes, &[]);
+                let survey = lowering::survey(&sources, number, &Cancel::default()).unwrap_or_default();
+                let mut warnings = warnings::warnings(module, &survey, &[]);
                 warnings.retain(|it| it.severity == Severity::Warning);
                 (sources, Root::Expressions(Place { module: number, expr }), span, warnings)
             }
         };
         let recipe =
             Recipe { sources, labels: self.labels.clone(), root, span, watch: request.watch, births: Vec::new() };
-        let any = Kinds::ALL - Kinds::TRACED - Kinds::TYPE - Kinds::FUNCTION - Kinds::USER - Kinds::DELAYED;
-        let signs = Predefined::ALL.iter().filter(|it| it.is_sign()).map(|&it| word::of(Atom::Predefined(it)));
-        let executable = match recipe.root {
-            Root::Entry(_) => {
-                let world = World { elements: any - Kinds::PARALLEL, symbols: signs.collect(), ..World::default() };
-                recipe.lower(Some(Shape::boxed(any)), world, false)
-            }
-            Root::Expressions(_) => recipe.lower(None, World::default(), false),
-        };
-        Ok(Executable { warnings, ..executable })
+        // This is the program for empty input. Any other input gets a program of its own.
+        let input = matches!(recipe.root, Root::Entry(_)).then(|| Shape::of(Kinds::SIGNAL));
+        Ok(Executable { warnings, ..recipe.lower(input, World::default(), false) })
     }
 
     fn entry(&self, wanted: Option<&str>) -> Result<Arc<str>, Box<Diagnostic>> {
@@ -100,6 +92,7 @@ impl Recipe {
 }
 
 impl ProgramIo for Recipe {
+    /// The argument is boxed, for [`ProgramIo::specialise`] to lay out.
     fn read_arguments(&self, input: &SourceFile) -> Result<Input, Box<Diagnostic>> {
         let arguments = if let Root::Entry(_) = self.root { vec![crate::io::read(input)?] } else { Vec::new() };
         Ok(Input { arguments, format: Format::Native, warnings: Vec::new() })
@@ -110,6 +103,9 @@ impl ProgramIo for Recipe {
     }
 
     fn specialise(&self, arguments: &[Value], traces_errors: bool) -> Option<(Executable, Vec<Value>)> {
+        if arguments.is_empty() && !traces_errors {
+            return None;
+        }
         let mut world = World::default();
         let shape = arguments.first().map(|it| crate::io::describe(it, &mut world));
         let arguments = arguments.iter().zip(&shape).map(|(value, shape)| crate::io::encode(value, shape)).collect();

@@ -1,20 +1,21 @@
 //! What is allowed, but can hardly be meant.
 
 use potok_syntax::{Diagnostic, TextEdit};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::atoms::{Atom, Predefined};
+use crate::atoms::{Atom, Fault, Predefined};
 use crate::hir::{ExprId, ExprKind, Module, Step};
+use crate::lowering::Survey;
 use crate::types::{Body, Kinds, Shape};
 
 /// A definition that has one of the `errors` gets no warnings, which might only echo it.
-pub fn warnings(module: &Module, shapes: &FxHashMap<ExprId, Shape>, errors: &[Diagnostic]) -> Vec<Diagnostic> {
+pub fn warnings(module: &Module, survey: &Survey, errors: &[Diagnostic]) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for &definition in &module[Module::ROOT].elements {
         let whole = module.span(module[definition].whole);
         if !errors.iter().any(|it| it.span.file == whole.file && it.span.range.intersect(whole.range).is_some()) {
             found.extend(module.within(definition).filter_map(|id| match module[id].kind {
-                ExprKind::Step(step) => certain_error(module, shapes, id, step),
+                ExprKind::Step(step) => certain_error(module, survey, id, step),
                 _ => no_result(module, id),
             }));
             found.extend(unused(module, definition));
@@ -23,8 +24,9 @@ pub fn warnings(module: &Module, shapes: &FxHashMap<ExprId, Shape>, errors: &[Di
     found
 }
 
-fn certain_error(module: &Module, shapes: &FxHashMap<ExprId, Shape>, id: ExprId, step: Step) -> Option<Diagnostic> {
-    let [result, x, f] = [id, step.argument, step.function].map(|it| shapes.get(&it).filter(|it| !it.is_never()));
+fn certain_error(module: &Module, survey: &Survey, id: ExprId, step: Step) -> Option<Diagnostic> {
+    let [result, x, f] =
+        [id, step.argument, step.function].map(|it| survey.get(&it).map(|it| &it.shape).filter(|it| !it.is_never()));
     let (result, x, f) = (result?, x?, f?);
     let is_error = |it: &Shape| it.kinds.is_within(Kinds::ERROR);
     let fields = if let Body::Fields(fields) = &x.body { Some(&fields[..]) } else { None };
@@ -33,10 +35,12 @@ fn certain_error(module: &Module, shapes: &FxHashMap<ExprId, Shape>, id: ExprId,
         return None;
     }
     let (text, span) = (module.text(module[step.function].range), module.span(module[step.function].range));
-    let given = if x.is_vague() { String::new() } else { format!(" for `{x}`") };
+    let fault = survey[&id].faults.first().copied().flatten().filter(|_| survey[&id].faults.len() == 1);
+    let is_argument_wrong = fault.is_none_or(|it| it == Fault::Argument);
+    let given = if x.is_vague() || !is_argument_wrong { String::new() } else { format!(" for `{x}`") };
     let hint = match (&module[step.function].kind, fields) {
         (&ExprKind::Atom(Atom::Predefined(function)), _) if function != Predefined::Spread => {
-            function.meaning().to_owned()
+            fault.filter(|_| !is_argument_wrong).map_or(function.meaning(), Fault::meaning).to_owned()
         }
         (ExprKind::Atom(Atom::Int(_)), _) if !x.kinds.meets(Kinds::LIST) => {
             "an integer selects from a data list".to_owned()
@@ -52,7 +56,8 @@ fn certain_error(module: &Module, shapes: &FxHashMap<ExprId, Shape>, id: ExprId,
         }
         _ => return None,
     };
-    Some(Diagnostic::warning("certain-error", span, format!("`{text}` is sure to give an error{given}")).hint(hint))
+    let error = fault.map_or("an error".to_owned(), |it| format!("`{}`", it.text()));
+    Some(Diagnostic::warning("certain-error", span, format!("`{text}` is sure to give {error}{given}")).hint(hint))
 }
 
 /// A body that ends with a value which goes nowhere has most likely lost its `>> return`.

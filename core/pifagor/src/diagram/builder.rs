@@ -1,20 +1,22 @@
 //! Walks a function and makes its nodes, frames and wires.
 
 use potok_lang::graph::{
-    Canvas, Diagram, Frame, FrameKind, Node, NodeKey, NodeKind, Place, Port, PortKey, ProbeKey, Section, SectionKey,
-    TypeClass, Wire,
+    Canvas, Diagram, Fold, Frame, FrameKind, Node, NodeKey, NodeKind, Place, Port, PortKey, ProbeKey, Section,
+    SectionKey, TypeClass, View, Wire,
 };
 
-use super::nodes::{class, element_names, is_literal, is_node, one_line, step_node, ungrouped};
+use super::nodes::{
+    class, element_names, is_literal, is_node, one_line, operand_list, step_node, type_text, ungrouped,
+};
 use super::{Drawing, Legend, Part, Slot, marginalia, output};
 use crate::analysis::PifagorAnalysis;
 use crate::deeper;
-use crate::hir::{ExprId, ExprKind, Module, ScopeId, ScopeKind};
+use crate::hir::{ExprId, ExprKind, Module, ScopeId, ScopeKind, Step};
 
-pub fn build(analysis: &PifagorAnalysis, function: ExprId, canvas: Canvas) -> Option<Drawing> {
+pub fn build(analysis: &PifagorAnalysis, view: &View, function: ExprId, canvas: Canvas) -> Option<Drawing> {
     let module = analysis.module();
     let own = module.function(function)?;
-    let mut builder = Builder { analysis, module, legend: Legend::default(), feeds: Vec::new() };
+    let mut builder = Builder { analysis, view, module, legend: Legend::default(), feeds: Vec::new() };
     let mut root = Section { range: module[own.body].range, ..Section::default() };
     let key = NodeKey::new("return");
     builder.legend.parts.insert(key.clone(), Part::Result);
@@ -42,6 +44,7 @@ pub fn build(analysis: &PifagorAnalysis, function: ExprId, canvas: Canvas) -> Op
 
 struct Builder<'a> {
     analysis: &'a PifagorAnalysis,
+    view: &'a View,
     module: &'a Module,
     legend: Legend,
     /// Each input that has a wire, with its operand.
@@ -70,7 +73,7 @@ impl Builder<'_> {
 
     fn port(&self, key: PortKey, name: String, value: Option<ExprId>) -> Port {
         let shape = value.and_then(|it| self.analysis.shape(it));
-        let (type_text, class) = shape.map_or((String::new(), TypeClass::Unknown), |it| (it.to_string(), class(it)));
+        let (type_text, class) = shape.map_or((String::new(), TypeClass::Unknown), |it| (type_text(it), class(it)));
         Port { key, label: String::new(), name, type_text, class, literal: None, probe: None }
     }
 
@@ -86,7 +89,13 @@ impl Builder<'_> {
         let mut port = self.port(key.clone(), name.to_owned(), Some(operand));
         let has_node = !is_own && is_node(self.module, operand);
         if has_node {
-            self.node(operand, format!("{node}/{name}"), section);
+            // A node has one key, whether or not the list that it feeds is folded.
+            let parent = self.module[operand].parent.into_iter().flat_map(|it| self.module.ancestors(it));
+            let mut lists = parent.filter(|&it| is_node(self.module, it));
+            let is_folded = lists.next().is_some_and(|it| {
+                matches!(self.module[it].kind, ExprKind::Data(_)) && !self.legend.keys.contains_key(&it)
+            });
+            self.node(operand, format!("{node}/{}{name}", if is_folded { "argument/" } else { "" }), section);
         }
         if has_node || matches!(self.module[operand].kind, ExprKind::Name(_, Some(_))) {
             self.feeds.push((key, operand));
@@ -102,10 +111,10 @@ impl Builder<'_> {
     /// The inputs of a list: one for each element, and a spare one.
     fn elements(&mut self, node: &NodeKey, list: ExprId, section: &mut Section) -> Vec<Port> {
         let (items, labels) = (self.module.children(list), element_names(self.analysis, list));
-        let mut ports = Vec::new();
+        let (mut ports, count) = (Vec::new(), items.len());
         for (index, item) in items.into_iter().enumerate() {
             let port = self.input(node, &format!("element {}", index + 1), Slot::Operand(item), section);
-            ports.push(Port { label: labels.get(index).cloned().unwrap_or_default(), ..port });
+            ports.push(Port { label: labels.get(index).filter(|_| count > 1).cloned().unwrap_or_default(), ..port });
         }
         ports.push(self.input(node, "new element", Slot::More(list), section));
         ports
@@ -174,21 +183,7 @@ impl Builder<'_> {
             _ if is_literal(module, id) => {
                 Node { text: Some(text.to_owned()), ..titled(NodeKind::Constant, text, text) }
             }
-            ExprKind::Step(step) => {
-                let operands =
-                    [("argument", Some(step.argument)), ("function", Some(step.function)), ("else", step.handler)];
-                let input = |(name, operand): (&str, Option<ExprId>)| {
-                    let label = if name == "else" {
-                        name
-                    } else if name == "argument" {
-                        "x"
-                    } else {
-                        "f"
-                    };
-                    Some(Port { label: label.to_owned(), ..self.input(key, name, Slot::Operand(operand?), section) })
-                };
-                Node { inputs: operands.into_iter().filter_map(input).collect(), ..step_node(self.analysis, *step) }
-            }
+            ExprKind::Step(step) => self.step(id, *step, key, section),
             ExprKind::Data(_) => {
                 let about = "A data list: one value that holds its elements, without the signals among them.";
                 Node { inputs: self.elements(key, id, section), ..titled(NodeKind::Constructor, "( )", about) }
@@ -199,7 +194,7 @@ impl Builder<'_> {
             }
             ExprKind::Delayed(scope) => {
                 let about = "A delayed list: nothing in it is computed until it is opened.";
-                self.frame(id, key, *scope, FrameKind::Deferred, titled(NodeKind::Frame, "{ }", about))
+                self.frame(id, key, *scope, FrameKind::Deferred, titled(NodeKind::Frame, "{ } delayed", about))
             }
             ExprKind::Block(scope) => {
                 self.frame(id, key, *scope, FrameKind::Block, titled(NodeKind::Frame, "block", "A scope of its own."))
@@ -210,6 +205,23 @@ impl Builder<'_> {
             }
             ExprKind::Atom(_) | ExprKind::Text(_) | ExprKind::Name(..) => unreachable!("these are literals"),
         }
+    }
+
+    fn step(&mut self, id: ExprId, step: Step, key: &NodeKey, section: &mut Section) -> Node {
+        let fold =
+            operand_list(self.module, step).map(|_| Fold { key: key.clone(), open: self.view.opened.contains(key) });
+        let is_folded = fold.as_ref().is_some_and(|it| !it.open);
+        let mut inputs = if is_folded { self.elements(key, step.argument, section) } else { Vec::new() };
+        inputs.pop().inspect(|spare| _ = self.legend.inputs.remove(&spare.key));
+        let argument = Some(step.argument).filter(|_| !is_folded);
+        for (name, label, operand) in
+            [("argument", "x", argument), ("function", "f", Some(step.function)), ("else", "else", step.handler)]
+        {
+            inputs.extend(
+                operand.map(|it| Port { label: label.to_owned(), ..self.input(key, name, Slot::Operand(it), section) }),
+            );
+        }
+        Node { inputs, fold, ..step_node(self.analysis, id, step) }
     }
 
     fn frame(&mut self, id: ExprId, key: &NodeKey, scope: ScopeId, kind: FrameKind, node: Node) -> Node {

@@ -1,4 +1,6 @@
 //! A function as a diagram. Steps and lists are nodes, names are wires, and atoms sit on the ports.
+//!
+//! The list in `(a, b):+` is folded into its step unless the view opens it, which halves the width of most diagrams.
 
 mod builder;
 mod marginalia;
@@ -74,9 +76,9 @@ pub fn canvases(module: &Module) -> Vec<(ExprId, Canvas)> {
     module[Module::ROOT].elements.iter().filter_map(canvas).collect()
 }
 
-pub fn draw(analysis: &PifagorAnalysis, canvas: &CanvasKey) -> Option<Drawing> {
-    let (function, canvas) = canvases(analysis.module()).into_iter().find(|it| it.1.key == *canvas)?;
-    builder::build(analysis, function, canvas)
+pub fn draw(analysis: &PifagorAnalysis, view: &View) -> Option<Drawing> {
+    let (function, canvas) = canvases(analysis.module()).into_iter().find(|it| it.1.key == view.canvas)?;
+    builder::build(analysis, view, function, canvas)
 }
 
 impl GraphFeatures for PifagorAnalysis {
@@ -85,7 +87,7 @@ impl GraphFeatures for PifagorAnalysis {
     }
 
     fn diagram(&self, view: &View) -> Option<Diagram> {
-        draw(self, &view.canvas).map(|it| it.diagram)
+        draw(self, view).map(|it| it.diagram)
     }
 
     fn palette(&self, view: &View, fitting: Option<&PortKey>) -> Vec<PaletteItem> {

@@ -3,7 +3,7 @@
 use potok_lang::graph::{Callee, Node, NodeKind, TypeClass};
 
 use crate::analysis::PifagorAnalysis;
-use crate::atoms::Atom;
+use crate::atoms::{Atom, Predefined};
 use crate::hir::{ExprId, ExprKind, Module, Step};
 use crate::text::{describe_function, documentation, parameters};
 use crate::types::{Kinds, Shape};
@@ -44,6 +44,22 @@ pub fn ungrouped(module: &Module, mut id: ExprId) -> ExprId {
     id
 }
 
+/// The data list that only carries the operands of a known function, as in `(a, b):+`.
+pub fn operand_list(module: &Module, step: Step) -> Option<ExprId> {
+    let takes_operands = match module[step.function].kind {
+        ExprKind::Atom(Atom::Predefined(function)) => !function.operands().is_empty(),
+        ExprKind::Name(_, None) => true,
+        _ => false,
+    };
+    let is_list = matches!(&module[step.argument].kind, ExprKind::Data(items) if items.len() > 1);
+    (takes_operands && is_list && !is_literal(module, step.argument)).then_some(step.argument)
+}
+
+/// Nearly every value may be an error, so that is left out where space is short.
+pub fn type_text(shape: &Shape) -> String {
+    shape.to_string().replace(" | error", "")
+}
+
 pub fn class(shape: &Shape) -> TypeClass {
     let classes = [
         (Kinds::INT, TypeClass::Integer),
@@ -68,16 +84,29 @@ pub fn one_line(text: &str) -> String {
 }
 
 /// The kind, title and tooltip of a step, which follow from its function.
-pub fn step_node(analysis: &PifagorAnalysis, step: Step) -> Node {
+pub fn step_node(analysis: &PifagorAnalysis, id: ExprId, step: Step) -> Node {
     let module = analysis.module();
     let function = ungrouped(module, step.function);
     let text = (!is_node(module, function) && is_literal(module, function))
         .then(|| module.text(module[function].range).to_owned());
+    let is_comparison =
+        |&it: &ExprId| matches!(module[it].kind, ExprKind::Atom(Atom::Predefined(it)) if it.is_comparison());
     let (kind, title, tooltip, callee) = match &module[function].kind {
         &ExprKind::Atom(atom) if text.is_some() => {
             let (title, about) = describe_function(atom);
             let kind = if matches!(atom, Atom::Int(_)) { NodeKind::Selector } else { NodeKind::Operator };
-            (kind, title.split(',').next().unwrap_or_default().to_owned(), about, None)
+            let is_logic = analysis.shape(id).is_some_and(|it| class(it) == TypeClass::Boolean);
+            let is_single = analysis.shape(step.argument).is_some_and(|it| !it.kinds.meets(Kinds::SEQUENCE));
+            // A sign with several meanings is called by the one that it has here.
+            let title = match (atom, is_logic, is_single) {
+                (Atom::Predefined(Predefined::Plus), true, _) => "or",
+                (Atom::Predefined(Predefined::Times), true, _) => "and",
+                (Atom::Predefined(Predefined::Minus), true, true) => "not",
+                (Atom::Predefined(Predefined::Minus), true, false) => "exclusive or",
+                (Atom::Predefined(Predefined::Minus), false, true) => "negate",
+                _ => title.split(',').next().unwrap_or_default(),
+            };
+            (kind, title.to_owned(), about, None)
         }
         ExprKind::Name(name, None) if text.is_some() => {
             let callee =
@@ -93,6 +122,15 @@ pub fn step_node(analysis: &PifagorAnalysis, step: Step) -> Node {
             NodeKind::Selector,
             "choose".to_owned(),
             "Selects the elements at the positions that come to its function port.".to_owned(),
+            None,
+        ),
+        ExprKind::Data(items) | ExprKind::Parallel(items) if items.iter().all(is_comparison) => {
+            (NodeKind::Operator, "compare".to_owned(), "Makes each comparison of the argument.".to_owned(), None)
+        }
+        _ if analysis.shape(function).is_some_and(|it| class(it) == TypeClass::Integer) => (
+            NodeKind::Selector,
+            "select".to_owned(),
+            "Selects the element at the position on its function port.".to_owned(),
             None,
         ),
         _ => (NodeKind::Operator, "apply".to_owned(), "Applies every function to every argument.".to_owned(), None),
@@ -114,9 +152,7 @@ pub fn element_names(analysis: &PifagorAnalysis, list: ExprId) -> Vec<String> {
     let module = analysis.module();
     let step = module[list].parent.and_then(|it| module.step(it)).filter(|it| it.argument == list);
     match step.map(|it| &module[it.function].kind) {
-        Some(ExprKind::Atom(Atom::Predefined(it))) => {
-            it.operands().iter().filter(|it| it.len() > 1).map(|&it| it.to_owned()).collect()
-        }
+        Some(ExprKind::Atom(Atom::Predefined(it))) => it.operands().iter().map(|&it| it.to_owned()).collect(),
         Some(ExprKind::Name(name, None)) => analysis
             .sources
             .values(0, name)

@@ -32,7 +32,7 @@ fn subject(module: &Module, drawing: &Drawing, nodes: &[NodeKey]) -> Option<Expr
 }
 
 pub fn actions(analysis: &PifagorAnalysis, view: &View, nodes: &[NodeKey]) -> Vec<Action> {
-    let (module, Some(drawing)) = (analysis.module(), draw(analysis, &view.canvas)) else { return Vec::new() };
+    let (module, Some(drawing)) = (analysis.module(), draw(analysis, view)) else { return Vec::new() };
     let mut all = Vec::new();
     if nodes.is_empty() {
         all.push(action("rename function", "Rename the function", Some(("Name", &drawing.diagram.canvas.name))));

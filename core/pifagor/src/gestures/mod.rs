@@ -13,6 +13,7 @@ mod statements;
 mod tests;
 mod wires;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use potok_lang::graph::{Change, Gesture, NodeKey, PortKey, Refusal, RefusalKind, SectionKey, View};
@@ -130,23 +131,39 @@ pub fn perform(analysis: &PifagorAnalysis, view: &View, gesture: &Gesture) -> Re
         let canvas = canvases(after.module()).pop().ok_or_else(|| other("the end of the file has a syntax error"))?.1;
         return Ok(Change { edits, view: View::new(canvas.key), ..Change::default() });
     }
-    let drawing = draw(analysis, &view.canvas).ok_or_else(|| other("the file has no such function"))?;
+    let drawing = draw(analysis, view).ok_or_else(|| other("the file has no such function"))?;
     let mut editing = Editing { rewrite: Rewrite::new(analysis, drawing.function), drawing };
     editing.perform(view, gesture)?;
     let (before, outcome) = (editing.drawing, editing.rewrite.finish()?);
 
-    let (old, new) = (analysis.module(), outcome.after.module());
+    Ok(change(analysis.module(), &before, view, gesture, outcome))
+}
+
+/// Follows the canvas and its nodes into the new text.
+fn change(old: &Module, before: &Drawing, view: &View, gesture: &Gesture, outcome: Outcome) -> Change {
+    let new = outcome.after.module();
     let is_same = |id: ExprId| outcome.origin(new[id].range.start()) == Some(old[before.function].range.start());
     let canvas = canvases(new).into_iter().find(|it| is_same(it.0)).map_or(view.canvas.clone(), |it| it.1.key);
-    let mut change = Change { view: View::new(canvas), ..Change::default() };
     let old_keys: FxHashMap<TextSize, &NodeKey> =
         before.legend.keys.iter().map(|(&id, key)| (landmark(old, id), key)).collect();
-    let mut nodes: Vec<(ExprId, NodeKey)> =
-        draw(&outcome.after, &change.view.canvas).into_iter().flat_map(|it| it.legend.keys).collect();
-    nodes.sort();
+    let old_key = |id: ExprId| outcome.origin(landmark(new, id)).and_then(|it| old_keys.get(&it).copied());
+    let nodes_in = |view: &View| -> BTreeMap<ExprId, NodeKey> {
+        draw(&outcome.after, view).into_iter().flat_map(|it| it.legend.keys).collect()
+    };
+
+    let mut change = Change { view: View::new(canvas), ..Change::default() };
+    let mut nodes = nodes_in(&change.view);
+    if !view.opened.is_empty() {
+        change.view.opened = nodes
+            .into_iter()
+            .filter(|it| old_key(it.0).is_some_and(|it| view.opened.contains(it)))
+            .map(|it| it.1)
+            .collect();
+        nodes = nodes_in(&change.view);
+    }
     for (id, key) in nodes.into_iter().rev() {
-        match outcome.origin(landmark(new, id)).and_then(|it| old_keys.get(&it)) {
-            Some(&was) if *was != key && change.rekeyed.iter().all(|it| it.0 != *was) => {
+        match old_key(id) {
+            Some(was) if *was != key && change.rekeyed.iter().all(|it| it.0 != *was) => {
                 change.rekeyed.push((was.clone(), key))
             }
             Some(_) => {}
@@ -156,7 +173,7 @@ pub fn perform(analysis: &PifagorAnalysis, view: &View, gesture: &Gesture) -> Re
             None => change.created.push(key),
         }
     }
-    Ok(Change { edits: outcome.edits, ..change })
+    Change { edits: outcome.edits, ..change }
 }
 
 /// A character that belongs to an expression and to none of its parts.

@@ -9,7 +9,7 @@ use super::statements::{Phrase, stem};
 use super::wires::placeholder;
 use super::{Editing, other, parsed, typed};
 use crate::analysis::PifagorAnalysis;
-use crate::diagram::{Drawing, Part, draw, ungrouped};
+use crate::diagram::{Drawing, Part, draw, is_node, ungrouped};
 use crate::hir::{ExprId, ExprKind, Module, ScopeId};
 use crate::names::Global;
 
@@ -29,7 +29,7 @@ fn outermost(module: &Module, values: &[ExprId]) -> Vec<ExprId> {
 }
 
 pub fn copy(analysis: &PifagorAnalysis, view: &View, nodes: &[NodeKey]) -> String {
-    let (module, Some(drawing)) = (analysis.module(), draw(analysis, &view.canvas)) else { return String::new() };
+    let (module, Some(drawing)) = (analysis.module(), draw(analysis, view)) else { return String::new() };
     let statement = |id: ExprId| {
         let range = module.step(id).filter(|_| module.older_result(id).is_some()).map(|it| module[it.argument].range);
         let text =
@@ -42,7 +42,12 @@ pub fn copy(analysis: &PifagorAnalysis, view: &View, nodes: &[NodeKey]) -> Strin
 impl Editing<'_> {
     pub fn delete(&mut self, nodes: &[NodeKey]) -> Result<(), Refusal> {
         let module = self.rewrite.module;
-        let doomed = values(module, &self.drawing, nodes);
+        let mut doomed = values(module, &self.drawing, nodes);
+        let is_folded = |&it: &ExprId| is_node(module, it) && !self.drawing.legend.keys.contains_key(&it);
+        let folded: Vec<ExprId> =
+            doomed.iter().filter_map(|&it| Some(module.step(it)?.argument)).filter(is_folded).collect();
+        doomed.extend(folded);
+        doomed.sort_unstable();
         let notes = nodes.iter().filter_map(|it| {
             if let Some(&Part::Note(range)) = self.drawing.legend.parts.get(it) { Some(range) } else { None }
         });

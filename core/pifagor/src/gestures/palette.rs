@@ -111,7 +111,7 @@ fn items(analysis: &PifagorAnalysis) -> Vec<Item> {
 
 pub fn palette(analysis: &PifagorAnalysis, view: &View, fitting: Option<&PortKey>) -> Vec<PaletteItem> {
     let takes_wire =
-        fitting.is_some_and(|port| draw(analysis, &view.canvas).is_some_and(|it| !it.legend.inputs.contains_key(port)));
+        fitting.is_some_and(|port| draw(analysis, view).is_some_and(|it| !it.legend.inputs.contains_key(port)));
     items(analysis).into_iter().filter(|it| !takes_wire || it.pattern.contains(HOLE)).map(|it| it.shown).collect()
 }
 

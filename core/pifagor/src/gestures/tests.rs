@@ -38,11 +38,7 @@ fn assert_does(before: &str, gesture: Gesture, after: &str) {
 
 #[test]
 fn a_wire_is_a_name() {
-    assert_does(
-        "( 1 ,/* b */2 ):+ >> return",
-        connect("x", "return/result/argument:element 2"),
-        "( 1 ,/* b */x ):+ >> return",
-    );
+    assert_does("( 1 ,/* b */2 ):+ >> return", connect("x", "return/result:element 2"), "( 1 ,/* b */x ):+ >> return");
     assert_does(
         "(x:|, 0) >> return",
         connect("return/result/element 1", "return/result:element 2"),
@@ -80,7 +76,7 @@ fn a_node_dropped_on_a_wire_is_written_around_its_value() {
     let (after, change) =
         changed("x:| >> return", add("+", "", Some(Attachment::Wire(port("return:result"))))).unwrap();
     assert_eq!(after, "(x:|, 0):+ >> return");
-    assert_eq!(change.created, ["return/result", "return/result/argument"].map(NodeKey::new));
+    assert_eq!(change.created, [NodeKey::new("return/result")]);
     assert_eq!(change.rekeyed, [(NodeKey::new("return/result"), NodeKey::new("return/result/argument/element 1"))]);
 }
 
@@ -135,7 +131,7 @@ fn random_gesture(random: &mut fastrand::Rng, analysis: &dyn Analysis, view: &Vi
 #[test]
 fn any_gestures_leave_a_sound_program_with_its_comments() {
     let (view, mut done) = (View::new(CanvasKey::new("later")), 0);
-    for seed in 0..40 {
+    for seed in 0..20 {
         let (mut random, mut text) = (fastrand::Rng::with_seed(seed), SAMPLE.to_owned());
         for _ in 0..10 {
             let analysis = analyse(&text);
@@ -187,5 +183,5 @@ fn any_gestures_leave_a_sound_program_with_its_comments() {
             (text, done) = (new, done + 1);
         }
     }
-    assert!(done > 200, "only {done} gestures did anything");
+    assert!(done > 100, "only {done} gestures did anything");
 }

@@ -47,7 +47,7 @@ pub fn check_wire(module: &Module, source: ExprId, slot: Slot) -> Result<(), Ref
 }
 
 pub fn targets(analysis: &PifagorAnalysis, view: &View, port: &PortKey) -> Vec<(PortKey, Result<(), Refusal>)> {
-    let Some(drawing) = draw(analysis, &view.canvas) else { return Vec::new() };
+    let Some(drawing) = draw(analysis, view) else { return Vec::new() };
     let (module, legend) = (analysis.module(), &drawing.legend);
     let source = |node| if let Some(&Part::Value(id)) = legend.parts.get(node) { Some(id) } else { None };
     let nodes = drawing.diagram.nodes();

@@ -323,7 +323,8 @@ impl Lowerer<'_> {
         self.require(leads, Fault::Bound, |it| {
             let is_counting = (first.0, step.0) == (1.into(), 1.into());
             let count = if is_counting { last.0 } else { it.code.one(Op::Count, &[first.0, last.0, step.0]) };
-            let (before, this) = (it.code.binary(Binary::Sub, first.0, step.0), it.begin_loop(count));
+            let (before, this) =
+                (it.code.binary(Binary::Sub, first.0, step.0), it.begin_loop(Side(count, (1, INTS.1))));
             let distance = it.code.binary(Binary::Mul, this.index, step.0);
             let (a, b) = (it.facts.bounds(first), it.facts.bounds(last));
             let element = Val::int(Side(it.code.binary(Binary::Add, before, distance), (a.0.min(b.0), a.1.max(b.1))));
@@ -357,7 +358,7 @@ impl Lowerer<'_> {
             }
             let is_point = it.code.binary(Binary::Eq, first, last);
             let count = it.code.select(is_point, 1, count);
-            let this = it.begin_loop(count);
+            let this = it.begin_loop(Side(count, (1, INTS.1)));
             let steps = it.code.binary(Binary::Sub, this.index, 1);
             let element = Val::float(term(it, steps));
             it.collect(this, Kinds::LIST, &element, &Test::Known(true))

@@ -25,15 +25,9 @@ pub struct Sequence {
 /// A loop that is being written.
 pub struct Loop {
     pub index: Operand,
-    count: Operand,
+    count: Side,
     /// It is too short to be worth threads.
     pub is_ordered: bool,
-}
-
-impl Val {
-    pub fn array(kind: Kinds, array: Operand, element: Shape) -> Val {
-        Plain::stored(kind, Store::Array(array, element)).into()
-    }
 }
 
 impl Lowerer<'_> {
@@ -55,7 +49,13 @@ impl Lowerer<'_> {
         let whole = self.code.length(array);
         let length = if element.is_never() { 0.into() } else { self.code.binary(Binary::Sub, whole, skipped) };
         let kinds = element.kinds - if list.kinds == Kinds::LIST { Kinds::LOOSE } else { Kinds::PARALLEL };
-        Sequence { array, skipped, length: Side::natural(length), element, kinds }
+        let is_filled = list.is_filled || list.kinds == Kinds::PARALLEL;
+        let length = if is_filled && length.as_int().is_none() {
+            Side(length, (1, word::INTS.1))
+        } else {
+            Side::natural(length)
+        };
+        Sequence { array, skipped, length, element, kinds }
     }
 
     /// `position` counts from 1.
@@ -66,7 +66,7 @@ impl Lowerer<'_> {
     }
 
     /// Opens the body of a loop from 1 to `count`.
-    pub fn begin_loop(&mut self, count: Operand) -> Loop {
+    pub fn begin_loop(&mut self, count: Side) -> Loop {
         Loop { index: self.code.open(&[Type::Int])[0], count, is_ordered: false }
     }
 
@@ -77,9 +77,9 @@ impl Lowerer<'_> {
         let is_dense = kind == Reduce::List && filter.is_none();
         let reduction = Reduction { kind: if is_dense { Reduce::Grid } else { kind }, filtered: filter.is_some() };
         let header = ForLoop { rank: 1, ordered: this.is_ordered, disjoint: false, reductions: vec![reduction] };
-        let result = self.code.push(Action::Node(Op::For(header)), vec![1.into(), this.count], vec![body], 1)[0];
+        let result = self.code.push(Action::Node(Op::For(header)), vec![1.into(), this.count.0], vec![body], 1)[0];
         if is_dense {
-            self.code.note_length(result, this.count);
+            self.code.note_length(result, this.count.0);
         }
         result
     }
@@ -88,12 +88,14 @@ impl Lowerer<'_> {
     pub fn collect(&mut self, this: Loop, kind: Kinds, val: &Val, filter: &Test) -> Val {
         let element = self.shape_of(val).bounded();
         let term = self.pack_element(val, &element);
-        Val::array(kind, self.end_loop(this, Reduce::List, term, filter), element)
+        let is_filled = *filter == Test::Known(true) && self.facts.bounds(this.count).0 > 0;
+        let array = self.end_loop(this, Reduce::List, term, filter);
+        Plain { is_filled, ..Plain::stored(kind, Store::Array(array, element)) }.into()
     }
 
     /// The parallel list of what `work` gives for the elements of one.
     pub fn map(&mut self, sequence: &Sequence, work: &mut dyn FnMut(&mut Self, Val) -> Val) -> Val {
-        let this = self.begin_loop(sequence.length.0);
+        let this = self.begin_loop(sequence.length);
         let result = match self.element(sequence, this.index) {
             Val::Never => Val::Never,
             element => {
@@ -112,12 +114,13 @@ impl Lowerer<'_> {
         }
         let element = self.element_shape(std::slice::from_ref(&result), true).bounded();
         let term = self.array_of(&[result], &element, true);
-        Val::array(Kinds::PARALLEL, self.end_loop(this, Reduce::Catenate, term, &Test::Known(true)), element)
+        let array = self.end_loop(this, Reduce::Catenate, term, &Test::Known(true));
+        Plain::stored(Kinds::PARALLEL, Store::Array(array, element)).into()
     }
 
     /// How many elements pass a test.
     pub fn count(&mut self, sequence: &Sequence, test: impl FnOnce(&Plain) -> Test) -> Side {
-        let this = self.begin_loop(sequence.length.0);
+        let this = self.begin_loop(sequence.length);
         let element = self.element(sequence, this.index);
         let test = test(&self.plain(&element));
         Side::natural(self.end_loop(this, Reduce::Sum, 1.into(), &test))
@@ -148,7 +151,7 @@ impl Lowerer<'_> {
             if is_whole {
                 return vec![sequence.array];
             }
-            let this = it.begin_loop(sequence.length.0);
+            let this = it.begin_loop(sequence.length);
             let element = it.element(sequence, this.index);
             let filter = if filters { it.plain(&element).is(Kinds::ALL - Kinds::SIGNAL) } else { Test::Known(true) };
             let term = it.pack_element(&element, shape);

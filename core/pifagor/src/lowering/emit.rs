@@ -6,12 +6,16 @@ use rustc_hash::FxHashMap;
 use super::code::{Action, Operand, Region};
 use super::instances::{Instance, Routine};
 use super::layout::heap_type;
+use super::schedule::gather_calls;
 use crate::deeper;
 
 /// The first instance is the entry. With `keeps_calls`, a call runs even if its result is unused, for its probes.
 pub fn emit(mut instances: Vec<Instance>, keeps_calls: bool) -> (Program, FunctionId) {
     for instance in &mut instances {
         prune(&mut instance.body, &mut vec![false; instance.registers as usize], keeps_calls);
+        if !keeps_calls {
+            gather_calls(&mut instance.body);
+        }
     }
     let mut emitter =
         Emitter { instances: &instances, program: Program::default(), ids: FxHashMap::default(), waiting: Vec::new() };
@@ -78,6 +82,7 @@ impl Emitter<'_> {
             let id = self.program.declare(&instance.name, instance.span, signature);
             self.program.function_mut(id).memoize = matches!(instance.key.routine, Routine::Constant(_));
             self.waiting.push(number);
+
             id
         })
     }

@@ -1,21 +1,23 @@
 //! Lowers expressions, in the order in which their values are asked for.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use potok_ir::{Op, Probe};
 use potok_lang::Watch;
 use potok_syntax::TextRange;
 
-use super::code::Action;
+use super::code::{Action, Operand};
 use super::instances::Routine;
 use super::interpret::Manner;
 use super::values::{Job, Val};
 use super::{Lowerer, Purpose};
 use crate::atoms::Atom;
 use crate::deeper;
-use crate::hir::{ExprKind, Module, ScopeId, Step};
+use crate::hir::{ExprId, ExprKind, Module, ScopeId, ScopeKind, Step};
 use crate::names::{Global, Place};
 use crate::types::{Kinds, Shape};
+use crate::word;
 
 impl<'a> Lowerer<'a> {
     fn module(&self, place: Place) -> &'a Module {
@@ -83,7 +85,7 @@ impl<'a> Lowerer<'a> {
         self.in_activation([], |it| it.expression(place, opened))
     }
 
-    fn expressions(&mut self, place: Place, all: &[crate::hir::ExprId], opened: bool) -> Vec<Val> {
+    fn expressions(&mut self, place: Place, all: &[ExprId], opened: bool) -> Vec<Val> {
         all.iter().map(|&it| self.expression(place.with(it), opened)).collect()
     }
 
@@ -151,14 +153,12 @@ impl<'a> Lowerer<'a> {
         if arguments.contains(&Val::Never) {
             return Val::Never;
         }
-        let job = Rc::new(Job { routine: Routine::Open(place), arguments, opened: true });
-        if self.is_surveying() && self.surveyed.insert(place) {
-            // It has shapes and warnings even if it is never seen to be opened.
-            self.code.open(&[]);
-            self.call(&job);
-            self.code.close(Vec::new());
+        if self.is_surveying() {
+            let shapes: Vec<Shape> = arguments.iter().map(|it| self.shape_of(it)).collect();
+            let known = self.delayed.entry(place).or_insert_with(|| shapes.clone());
+            known.iter_mut().zip(&shapes).for_each(|(known, it)| *known = known.join(it).bounded());
         }
-        Val::Delayed(job)
+        Val::Delayed(Rc::new(Job { routine: Routine::Open(place), arguments, opened: true }))
     }
 
     fn step(&mut self, place: Place, step: Step, opened: bool) -> Val {
@@ -195,7 +195,7 @@ impl<'a> Lowerer<'a> {
         if self.module(place).function(place.expr).is_some() {
             return Val::word(self.symbol(place));
         }
-        if let std::collections::hash_map::Entry::Vacant(entry) = self.constants.entry(place) {
+        if let Entry::Vacant(entry) = self.constants.entry(place) {
             entry.insert(None);
             self.code.open(&[]);
             let (registers, val) = (self.code.registers, self.constant_body(place, false));
@@ -213,7 +213,7 @@ impl<'a> Lowerer<'a> {
         *self.words.entry(place).or_insert_with(|| {
             let module = &self.sources.modules[place.module];
             let is_type = module.function(place.expr).is_some_and(|it| it.is_type);
-            let name = module.name_of(place.expr).filter(|it| module[it.scope].kind == crate::hir::ScopeKind::File);
+            let name = module.name_of(place.expr).filter(|it| module[it.scope].kind == ScopeKind::File);
             self.definitions.push(place);
             let kind = if is_type { Kinds::TYPE } else { Kinds::FUNCTION };
             self.labels.word(kind, name.map_or("funcdef", |it| &it.name), self.definitions.len() - 1)
@@ -222,7 +222,7 @@ impl<'a> Lowerer<'a> {
 
     /// Any value of these kinds. Only a survey, whose code never runs, meets one.
     pub fn unknown(&mut self, kinds: Kinds) -> Val {
-        let operands: Vec<_> = self.code.reserve(3).map(super::code::Operand::Register).collect();
+        let operands: Vec<_> = self.code.reserve(3).map(Operand::Register).collect();
         self.unpack(&Shape::boxed(kinds - Kinds::TRACED), &mut &operands[..])
     }
 
@@ -232,7 +232,7 @@ impl<'a> Lowerer<'a> {
             return None;
         };
         let module = self.module(place);
-        let is_file = module[Module::ROOT].kind == crate::hir::ScopeKind::File;
+        let is_file = module[Module::ROOT].kind == ScopeKind::File;
         (is_file && module.span(module[module.definition_of(place.expr)].whole).contains(span)).then_some(watch)
     }
 
@@ -242,7 +242,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn probe_at(&mut self, probe: Probe, place: Place, range: TextRange, inputs: Vec<super::code::Operand>) {
+    fn probe_at(&mut self, probe: Probe, place: Place, range: TextRange, inputs: Vec<Operand>) {
         let span = self.module(place).span(range);
         let outer = std::mem::replace(&mut self.code.span, span);
         self.code.push(Action::Node(Op::Probe(probe)), inputs, Vec::new(), 0);
@@ -253,8 +253,12 @@ impl<'a> Lowerer<'a> {
     fn observe(&mut self, place: Place, val: &Val) {
         if self.is_surveying() {
             let shape = self.shape_of(val).bounded();
-            let known = self.shapes.entry(place).or_default();
-            *known = known.join(&shape).bounded();
+            let known = self.findings.entry(place).or_default();
+            known.shape = known.shape.join(&shape).bounded();
+            let errors = val.leaves().into_iter().filter(|it| it.kinds().meets(Kinds::ERROR));
+            known.faults.extend(
+                errors.map(|it| if let Val::Plain(it) = it { it.word.as_int().map(word::fault) } else { None }),
+            );
         } else if matches!(self.watch(place), Some(Watch::Values(_))) && *val != Val::Never {
             let (module, expr, (shown, _)) = (self.module(place), &self.sources[place], self.shown(val));
             let names = expr.bindings.iter().map(|&it| module[it].range).filter(|&it| it != expr.range);

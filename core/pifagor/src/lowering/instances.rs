@@ -141,9 +141,20 @@ impl Lowerer<'_> {
             other => other,
         };
         let arguments: Vec<Val> = job.arguments.iter().map(build).collect();
-        let shapes: Vec<Shape> = arguments.iter().map(|it| self.shape_of(it).bounded()).collect();
+        let mut shapes: Vec<Shape> = arguments.iter().map(|it| self.shape_of(it).bounded()).collect();
         if shapes.iter().any(Shape::is_never) {
             return Val::Never;
+        }
+        // A survey runs at each keystroke, and would learn little from the many versions for boxed values.
+        if self.is_surveying() && shapes.iter().any(Shape::has_box) {
+            match job.routine {
+                Routine::Function(_) => shapes = vec![super::any_argument()],
+                Routine::Gather(_) => return self.unknown(Kinds::LIST),
+                Routine::Interpret { .. } => {
+                    return self.unknown(if job.opened { Kinds::ALL - Kinds::DELAYED } else { Kinds::ALL });
+                }
+                _ => {}
+            }
         }
         let mut number = self.instance(job.routine, false, &shapes);
         let is_always_open = matches!(job.routine, Routine::Open(_) | Routine::Reopen | Routine::Force);
@@ -151,7 +162,8 @@ impl Lowerer<'_> {
             number = self.instance(job.routine, true, &shapes);
         }
         let shapes = self.instances[number].key.arguments.clone();
-        let inputs = arguments.iter().zip(&shapes).flat_map(|(argument, shape)| self.pack(argument, shape)).collect();
+        let packed = arguments.iter().zip(&shapes).flat_map(|(argument, shape)| self.pack(argument, shape));
+        let inputs = packed.collect();
         let result = self.instances[number].result.clone();
         let (action, count) = (Action::Call(number), types(&result).len());
         let outputs = match self.purpose {
@@ -184,7 +196,10 @@ impl Lowerer<'_> {
             Routine::Interpret { .. } if outer.len() < 2 * MAX_UNROLLED => None,
             _ => outer.iter().find(resembles).or(outer.first().filter(|_| outer.len() >= MAX_UNROLLED)),
         };
-        let shapes = model.map_or_else(|| key.arguments.clone(), |model| join(&model.arguments, &key.arguments));
+        let shapes = match model {
+            Some(model) => model.arguments.iter().zip(&key.arguments).map(|(old, new)| old.widened(new)).collect(),
+            None => key.arguments.clone(),
+        };
         let limit = match key.routine {
             _ if self.is_surveying() => 8,
             Routine::Interpret { .. } | Routine::Gather(_) => 256,
@@ -197,7 +212,15 @@ impl Lowerer<'_> {
         if is_new && *count > limit { widest.clone() } else { shapes }
     }
 
-    pub fn add_instance(&mut self, key: Key, parent: Option<usize>) -> usize {
+    /// Lowers an instance that nothing calls, and all that it needs.
+    pub fn ensure(&mut self, key: Key) {
+        if !self.numbers.contains_key(&key) {
+            self.add_instance(key, None);
+            self.converge();
+        }
+    }
+
+    fn add_instance(&mut self, key: Key, parent: Option<usize>) -> usize {
         let (name, span) = match key.routine {
             Routine::Function(place) | Routine::Constant(place) | Routine::Open(place) => {
                 let module = &self.sources.modules[place.module];
@@ -219,7 +242,7 @@ impl Lowerer<'_> {
     }
 
     /// Lowers what has become stale, until nothing has.
-    pub fn converge(&mut self) {
+    fn converge(&mut self) {
         while let Some(number) = self.stale.pop_last() {
             self.lower(number);
         }

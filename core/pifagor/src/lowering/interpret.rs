@@ -6,6 +6,7 @@
 use potok_ir::Binary;
 
 use super::Lowerer;
+use super::facts::{LESS, Test};
 use super::instances::Routine;
 use super::layout::WRAPPED;
 use super::values::{Plain, Val};
@@ -226,7 +227,7 @@ impl Lowerer<'_> {
             (_, []) => Val::Never,
             ([], [only, ..]) => work(self, *only),
             (lower, upper) => {
-                let is_lower = super::facts::Test::order(symbol.side(), super::facts::LESS, upper[0]);
+                let is_lower = Test::order(symbol.side(), LESS, upper[0]);
                 self.branch(is_lower, |it, is_lower| it.search(symbol, if is_lower { lower } else { upper }, work))
             }
         }

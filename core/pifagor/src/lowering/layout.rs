@@ -82,10 +82,16 @@ impl Lowerer<'_> {
                     Store::Array(_, element) => Body::Array(Arc::new(element.clone())),
                     Store::Boxed(_) => Body::Boxed,
                 };
-                Shape { kinds: plain.kinds, symbol: plain.symbol(), body }
+                let is_filled = plain.is_filled && plain.kinds.meets(Kinds::LIST) && matches!(body, Body::Array(_));
+                Shape { kinds: plain.kinds, symbol: plain.symbol(), body, is_filled }
             }
             Val::Parallel(parts) => Shape::array(Kinds::PARALLEL, self.element_shape(&parts, true)),
-            Val::Gather(parts) => Shape::array(Kinds::LIST, self.element_shape(&parts, false)),
+            Val::Gather(parts) => {
+                let is_filled = parts
+                    .iter()
+                    .any(|it| !self.element_shape(std::slice::from_ref(it), true).kinds.meets(Kinds::SIGNAL));
+                Shape { is_filled, ..Shape::array(Kinds::LIST, self.element_shape(&parts, false)) }
+            }
             Val::Delayed(_) => Shape::boxed(Kinds::DELAYED),
             Val::Pending(_) => unreachable!("pending work is settled before its result is stored"),
             Val::Cases(cases) => {
@@ -217,7 +223,7 @@ impl Lowerer<'_> {
         };
         // Both arms of a branch may have given one constant, where the shape allows for more.
         let kinds = word.as_int().map_or(shape.kinds, |it| shape.kinds & word::kind(it));
-        Plain { real, store, ..Plain::new(shape.kinds, word) }.only(kinds).into()
+        Plain { real, store, is_filled: shape.is_filled, ..Plain::new(shape.kinds, word) }.only(kinds).into()
     }
 
     /// The value as one of [`element_type`].

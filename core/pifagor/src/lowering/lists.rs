@@ -8,7 +8,7 @@ use super::Lowerer;
 use super::branches::MAX_CASES;
 use super::facts::{EQUAL, GREATER, LESS, Side, Test};
 use super::instances::Routine;
-use super::values::{Plain, Val};
+use super::values::{Job, Plain, Val};
 use crate::atoms::{Atom, Fault};
 use crate::types::{Kinds, MAX_FIELDS};
 use crate::word;
@@ -140,9 +140,15 @@ impl Lowerer<'_> {
                 (Some(fields), None) => it.apply_later(Val::Gather(fields.clone()), it.refine(number).into(), false),
                 (None, _) => it.branch(Test::order(position, EQUAL, 1), |it, is_first| {
                     if is_first {
-                        return Plain { word: it.code.binary(Binary::Add, list.word, 1), ..list.clone() }.into();
+                        return Plain {
+                            word: it.code.binary(Binary::Add, list.word, 1),
+                            is_filled: false,
+                            ..list.clone()
+                        }
+                        .into();
                     }
-                    let (sequence, count) = (it.sequence(list), it.code.binary(Binary::Sub, length.0, 1));
+                    let (sequence, count) =
+                        (it.sequence(list), Side(it.code.binary(Binary::Sub, length.0, 1), (1, word::INTS.1)));
                     let this = it.begin_loop(count);
                     let is_before = it.code.binary(Binary::Lt, this.index, position.0);
                     let shift = it.code.select(is_before, 0, 1);
@@ -171,7 +177,7 @@ impl Lowerer<'_> {
         let are_booleans = self.all_are(&sequence, Kinds::BOOL);
         sequence.kinds = sequence.kinds & Kinds::BOOL;
         self.require(are_booleans, Fault::Argument, |it| {
-            let this = it.begin_loop(sequence.length.0);
+            let this = it.begin_loop(sequence.length);
             let (element, position) = (it.element(&sequence, this.index), Val::int(Side::natural(this.index)));
             let is_true = Self::is_true(&it.plain(&element));
             let found = it.collect(this, Kinds::LIST, &position, &is_true);
@@ -208,7 +214,7 @@ impl Lowerer<'_> {
                     return Val::tuple(vec![value.clone(); few as usize]);
                 }
                 let value = it.realise(value).into();
-                let this = it.begin_loop(count.word);
+                let this = it.begin_loop(count.side());
                 it.collect(this, Kinds::LIST, &value, &Test::Known(true))
             })
         })
@@ -232,7 +238,7 @@ impl Lowerer<'_> {
                 let rows = it.plain(&Val::tuple(rows.into_iter().map(Val::from).collect::<Vec<_>>()));
                 return it.transpose_any(&rows);
             }
-            let this = it.begin_loop(sequences[0].length.0);
+            let this = it.begin_loop(sequences[0].length);
             let column = Val::tuple(sequences.iter().map(|row| it.element(row, this.index)).collect::<Vec<_>>());
             it.collect(this, Kinds::LIST, &column, &Test::Known(true))
         })
@@ -250,13 +256,13 @@ impl Lowerer<'_> {
                 let row = it.element(&rows, index);
                 it.plain(&row)
             };
-            let this = it.begin_loop(rows.length.0);
+            let this = it.begin_loop(rows.length);
             let row = row_in(it, this.index);
             let length = it.length(&row).0;
             let longest = it.end_loop(this, Reduce::Greatest, length, &Test::Known(true));
             let count = it.code.binary(Binary::Max, longest, 0);
-            let columns = it.begin_loop(count);
-            let mut this = it.begin_loop(rows.length.0);
+            let columns = it.begin_loop(Side::natural(count));
+            let mut this = it.begin_loop(rows.length);
             this.is_ordered = true;
             let (row, position) = (row_in(it, this.index), Side::natural(columns.index));
             let (element, length) = (it.nth(&row, position, 1), it.length(&row));
@@ -269,7 +275,7 @@ impl Lowerer<'_> {
     /// `x:{}`
     pub fn delay(&mut self, x: &Val) -> Val {
         let content = self.spread_any(x);
-        Val::Delayed(Rc::new(super::values::Job { routine: Routine::Reopen, arguments: vec![content], opened: true }))
+        Val::Delayed(Rc::new(Job { routine: Routine::Reopen, arguments: vec![content], opened: true }))
     }
 
     /// `x:[]`

@@ -15,17 +15,19 @@ mod instances;
 mod interpret;
 pub mod layout;
 mod lists;
+mod schedule;
 mod values;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem::{replace, take};
 use std::sync::Arc;
 
 use potok_ir::{FunctionId, Program, Span};
 use potok_lang::{Cancel, Watch};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::hir::ExprId;
+use crate::atoms::Fault;
+use crate::hir::{ExprId, Module, ScopeKind};
 use crate::names::{Place, Sources};
 use crate::types::{Kinds, Shape};
 use crate::word::Labels;
@@ -65,49 +67,57 @@ pub fn lower(sources: &Sources, labels: &Labels, plan: Plan) -> Lowered {
     let purpose = Purpose::Run { watch: plan.watch, traces_errors: plan.traces_errors };
     let mut lowerer = Lowerer::new(sources, labels, purpose, plan.root, plan.world);
     lowerer.code.span = plan.span;
-    lowerer.add_instance(
-        Key { routine: Routine::Entry, opened: false, arguments: plan.input.into_iter().collect() },
-        None,
-    );
-    lowerer.converge();
+    lowerer.ensure(Key { routine: Routine::Entry, opened: false, arguments: plan.input.into_iter().collect() });
     lowerer.give_results_to_endless_calls();
     let (program, entry) = emit::emit(lowerer.instances, plan.watch.is_some());
     Lowered { program, entry, births: lowerer.births }
 }
 
-/// The shapes of the expressions of a module, whatever its functions are given. `None` if it was cancelled.
-pub fn survey(sources: &Sources, module: usize, cancel: &Cancel) -> Option<FxHashMap<ExprId, Shape>> {
+/// What can come of an expression.
+#[derive(Default)]
+pub struct Finding {
+    pub shape: Shape,
+    /// The error constants that it is seen to give; `None` for one that is known only at run time.
+    pub faults: BTreeSet<Option<Fault>>,
+}
+
+pub type Survey = FxHashMap<ExprId, Finding>;
+
+/// Of the expressions of a module, whatever its functions are given. `None` if it was cancelled.
+pub fn survey(sources: &Sources, module: usize, cancel: &Cancel) -> Option<Survey> {
     let (labels, any) = (Labels::default(), Kinds::ALL - Kinds::TRACED);
     let (single, open) = (any - Kinds::PARALLEL, any - Kinds::DELAYED);
     let world = World { elements: single, opened: open, wrapped: single, symbols: BTreeSet::new() };
     let start = Place { module, expr: ExprId(0) };
     let mut lowerer = Lowerer::new(sources, &labels, Purpose::Survey, Root::Expressions(start), world);
     let own = &sources.modules[module];
-    let is_file = own[crate::hir::Module::ROOT].kind == crate::hir::ScopeKind::File;
+    let is_file = own[Module::ROOT].kind == ScopeKind::File;
     for expr in own.expr_ids() {
         let (routine, arguments) = match own.function(expr) {
-            Some(_) => (Routine::Function(start.with(expr)), vec![Shape::boxed(single & open)]),
+            Some(_) => (Routine::Function(start.with(expr)), vec![any_argument()]),
             None if own[expr].parent.is_some() => continue,
             None if is_file => (Routine::Constant(start.with(expr)), Vec::new()),
             None => (Routine::Entry, Vec::new()),
         };
-        let key = Key { routine, opened: false, arguments };
-        if !lowerer.numbers.contains_key(&key) {
-            lowerer.add_instance(key, None);
-            lowerer.converge();
+        lowerer.ensure(Key { routine, opened: false, arguments });
+        // A delayed list has shapes and warnings even if it is never seen to be opened.
+        while let Some((place, arguments)) = lowerer.delayed.pop_last() {
+            let first = sources.modules[place.module].within(place.expr).next().map(|it| place.with(it));
+            if first.is_some_and(|it| !lowerer.findings.contains_key(&it)) {
+                lowerer.ensure(Key { routine: Routine::Open(place), opened: false, arguments });
+            }
         }
         if cancel.is_cancelled() {
             return None;
         }
     }
-    Some(
-        lowerer
-            .shapes
-            .into_iter()
-            .filter(|(place, _)| place.module == module)
-            .map(|(place, shape)| (place.expr, shape))
-            .collect(),
-    )
+    let own = lowerer.findings.into_iter().filter(|(place, _)| place.module == module);
+    Some(own.map(|(place, finding)| (place.expr, finding)).collect())
+}
+
+/// All that a function can be given.
+fn any_argument() -> Shape {
+    Shape::boxed(Kinds::ALL - Kinds::TRACED - Kinds::PARALLEL - Kinds::DELAYED)
 }
 
 #[derive(Clone, Copy)]
@@ -140,8 +150,9 @@ struct Lowerer<'a> {
     /// With a value for those that need no code.
     constants: FxHashMap<Place, Option<Val>>,
     births: Vec<Span>,
-    shapes: FxHashMap<Place, Shape>,
-    surveyed: FxHashSet<Place>,
+    findings: FxHashMap<Place, Finding>,
+    /// In a survey, the shapes of what each delayed list captures.
+    delayed: BTreeMap<Place, Vec<Shape>>,
 
     /// The instance that is being lowered. The fields from here on belong to it.
     current: usize,
@@ -171,7 +182,7 @@ struct Suspended {
 impl<'a> Lowerer<'a> {
     fn new(sources: &'a Sources, labels: &'a Labels, purpose: Purpose, root: Root, world: World) -> Lowerer<'a> {
         let (instances, numbers, versions, stale, world_readers) = Default::default();
-        let (definitions, words, constants, births, shapes, surveyed) = Default::default();
+        let (definitions, words, constants, births, findings, delayed) = Default::default();
         let (current, code, facts, named, inlined, is_showing, is_in_loop) = Default::default();
         Lowerer {
             sources,
@@ -188,8 +199,8 @@ impl<'a> Lowerer<'a> {
             words,
             constants,
             births,
-            shapes,
-            surveyed,
+            findings,
+            delayed,
             current,
             code,
             facts,

@@ -45,6 +45,8 @@ pub struct Plain {
     /// In case it is a float.
     pub real: Operand,
     pub store: Store,
+    /// In case it is a data list in an array: it is not empty.
+    pub is_filled: bool,
 }
 
 /// The parts of a value, in case it is of a compound kind.
@@ -64,7 +66,7 @@ impl Plain {
             Some(value) if kinds.is_within(Kinds::INT) => (value, value),
             _ => word::bounds(if kinds.meets(Kinds::INT) { kinds & Kinds::INT } else { Kinds::INT }),
         };
-        Plain { kinds, word, bounds, real: 0.0.into(), store: Store::None }
+        Plain { kinds, word, bounds, real: 0.0.into(), store: Store::None, is_filled: false }
     }
 
     /// Of one kind, whose word says no more than that.

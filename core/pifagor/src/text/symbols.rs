@@ -106,10 +106,11 @@ pub fn symbol_at(analysis: &PifagorAnalysis, offset: TextSize) -> Option<Symbol>
 
 pub fn check_name(name: &str) -> Result<(), String> {
     match first_token(name) {
-        (IDENT, length) if length == name.len() => Ok(()),
-        (kind, length) if kind.is_word() && length == name.len() => Err(format!("`{name}` is a reserved word")),
-        _ => {
-            Err("a name begins with a letter or `_`, and goes on with letters, digits, `_` and dotted parts".to_owned())
+        (IDENT, length) if length == name.len() && name.is_ascii() => Ok(()),
+        (kind, length) if kind.is_word() && kind != IDENT && length == name.len() => {
+            Err(format!("`{name}` is a reserved word"))
         }
+        _ => Err("a name begins with a Latin letter or `_`, and goes on with letters, digits, `_` and dotted parts"
+            .to_owned()),
     }
 }

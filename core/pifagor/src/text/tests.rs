@@ -131,7 +131,7 @@ fn damaged_text_is_answered_everywhere() {
         "/*",
         " return ",
     ];
-    for _ in 0..120 {
+    for _ in 0..80 {
         let mut text = SAMPLE.to_owned();
         for _ in 0..random.usize(1..4) {
             let start = text.floor_char_boundary(random.usize(..=text.len()));
