@@ -51,7 +51,7 @@ pub fn open_window(options: Options) -> Result<(), String> {
         .with_app_id("potok")
         .with_inner_size(WINDOW_SIZE)
         .with_min_inner_size([640.0, 420.0]);
-    let native = eframe::NativeOptions { viewport, ..eframe::NativeOptions::default() };
+    let native = eframe::NativeOptions { viewport, dithering: false, ..eframe::NativeOptions::default() };
 
     // The window libraries panic when a system library is missing, which is no fault of ours to report as one.
     let opened = Arc::new(AtomicBool::new(false));

@@ -107,6 +107,44 @@ fn scrubbing_a_number_is_one_step() {
 }
 
 #[test]
+fn a_number_in_a_formula_and_a_sample_are_scrubbed_too() {
+    let mut editor =
+        Driver::new("function f(x: real returns real)\n  sqrt(10.0*x + x * x + 1.0)\nend function\n//> f(2.0)\n");
+    let number = editor.rect("node 10.0 * …").min + vec2(20.0, 14.0);
+    editor.drag_between(number, number - vec2(14.0, 0.0));
+    let sample = editor.at("field of output x of x");
+    editor.drag_between(sample, sample + vec2(32.0, 0.0));
+    assert!(
+        editor.text().contains("sqrt(9.8*x + x * x + 1.0)") && editor.text().contains("f(2.5)"),
+        "{}",
+        editor.text()
+    );
+}
+
+#[test]
+fn a_node_that_is_already_there_is_dropped_on_a_wire_or_into_a_frame() {
+    let mut editor = Driver::new(&with_body("if on then a else b end if"));
+    editor.add("Diagram", "negate");
+    editor.drag_between(editor.at("node -…"), editor.rect("section then of if").center_top() + vec2(20.0, 6.0));
+    assert!(editor.rect("section then of if").contains_rect(editor.rect("node -…")), "{}", editor.text());
+    editor.control(Key::Z);
+
+    let wire = editor.at("output out of if").lerp(editor.at("input … of result"), 0.5);
+    editor.drag_between(editor.at("node -…"), wire);
+    assert_eq!(result(&editor), "-2");
+}
+
+#[test]
+fn a_frame_is_made_around_a_node_and_grows_through_its_menu() {
+    let mut editor = Driver::new(SUM);
+    editor.menu(editor.at("node +"), "Wrap in an if");
+    editor.menu(editor.at("node if"), "Add a branch");
+    assert_eq!(editor.all("section … of if").len(), 3, "{}", editor.text());
+    editor.menu(editor.at("node if"), "Wrap in a loop");
+    assert!(editor.rect("node for").contains_rect(editor.rect("node if…")) && editor.text().contains("// the step"));
+}
+
+#[test]
 fn one_history_serves_typing_gestures_and_moves_with_one_press_for_each() {
     let mut editor = Driver::new(SUM);
     let mut states = vec![(editor.text().to_owned(), false)];

@@ -95,6 +95,16 @@ fn a_lens_runs_a_function_and_a_command_evaluates_the_selection() {
 }
 
 #[test]
+fn an_overloaded_function_is_run_by_its_arguments() {
+    let mut editor = patient(&[]);
+    editor.open("a.sis", &format!("{SQUARE}\nfunction square(returns integer) 1 end function"));
+    for (arguments, value) in [("", "1"), ("4", "16")] {
+        let arguments = json!([editor.uri("a.sis"), "square", arguments]);
+        assert_eq!(execute(&mut editor, &json!("potok.server.run"), &arguments).unwrap()["text"], value);
+    }
+}
+
+#[test]
 fn nothing_runs_in_a_workspace_that_is_not_trusted() {
     let mut editor = Editor::with(&[], json!({ "initializationOptions": { "trusted": false } }));
     editor.open("a.sis", "//> 1 + 1");

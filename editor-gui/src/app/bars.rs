@@ -6,7 +6,7 @@ use super::Editor;
 use super::chooser::Purpose;
 use super::commands::Command;
 use super::files::Format;
-use super::start::language_name;
+
 use crate::canvas::CanvasCommand as Do;
 use crate::live::show_duration;
 use crate::tab::Tab;
@@ -56,7 +56,7 @@ impl Editor {
             self.items(ui, &[Command::New]);
             ui.menu_button("New file in", |ui| {
                 for language in self.options.languages.clone().iter() {
-                    if ui.button(language_name(&**language)).clicked() {
+                    if ui.button(language.title()).clicked() {
                         self.new_file(language.info().extensions[0]);
                     }
                 }

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Button, FontId, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo, vec2};
 use potok_ide::document::Document;
-use potok_lang::Language;
 
 use super::Editor;
 use super::commands::Command;
@@ -52,11 +51,6 @@ impl Example {
         let whole = lines.collect::<Vec<&str>>().join(" ").replace('`', "");
         whole.split_inclusive(". ").next().unwrap_or_default().trim().to_owned()
     }
-}
-
-pub fn language_name(language: &dyn Language) -> String {
-    let (first, rest) = language.info().id.split_at(1);
-    first.to_uppercase() + rest
 }
 
 impl Editor {
@@ -106,7 +100,7 @@ impl Editor {
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().button_padding = vec2(14.0, 7.0);
             for (index, language) in self.options.languages.clone().iter().enumerate() {
-                let button = Button::new(format!("New {} file", language_name(&**language)));
+                let button = Button::new(format!("New {} file", language.title()));
                 if ui.add(if index == 0 { button.fill(ui.visuals().selection.bg_fill) } else { button }).clicked() {
                     self.new_file(language.info().extensions[0]);
                 }
@@ -150,7 +144,7 @@ impl Editor {
                 continue;
             }
             ui.add_space(8.0);
-            ui.heading(format!("{} examples", language_name(&**language)));
+            ui.heading(format!("{} examples", language.title()));
             ui.horizontal_wrapped(|ui| {
                 for example in examples {
                     if card(ui, example) {

@@ -7,6 +7,7 @@ const LEAST_ZOOM: f32 = 0.02;
 const GREATEST_ZOOM: f32 = 3.0;
 /// A small diagram is not blown up beyond this to fill the view.
 const GREATEST_FIT: f32 = 1.15;
+const LEAST_FIRST_ZOOM: f32 = 0.45;
 const MARGIN: f32 = 14.0;
 
 #[derive(Clone, Copy)]
@@ -70,6 +71,21 @@ impl Camera {
         self.zoom = zoom.clamp(LEAST_ZOOM, GREATEST_FIT);
         self.centre_on(rect.centre());
         self.follows = true;
+    }
+
+    /// Fits, unless nothing could then be read: a huge diagram is shown from its beginning.
+    pub fn begin(&mut self, all: Rect, first: Point) {
+        self.fit(all);
+        if self.zoom < LEAST_FIRST_ZOOM {
+            self.zoom = LEAST_FIRST_ZOOM;
+            let half = self.sight().height() / 2.0;
+            let y = if all.height() <= 2.0 * half {
+                all.centre().y
+            } else {
+                first.y.min(all.max.y - half).max(all.min.y + half)
+            };
+            self.pan(self.screen.left_center() + vec2(MARGIN, 0.0) - self.on_screen(point(all.min.x, y)));
+        }
     }
 
     /// Moves only if the heading of `rect` is out of sight.

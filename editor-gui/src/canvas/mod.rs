@@ -193,7 +193,9 @@ impl Canvas {
         }
         let resized = std::mem::replace(&mut self.camera.screen, screen).size() != screen.size();
         let outgrown = !self.camera.sees(bounds) && self.drag.is_none();
-        if self.camera.follows && (same_canvas.is_none() || resized || outgrown) {
+        if self.camera.follows && same_canvas.is_none() {
+            self.camera.begin(bounds, layout.nodes.first().map_or(bounds.min, |node| node.rect.centre()));
+        } else if self.camera.follows && (resized || outgrown) {
             self.camera.fit(bounds);
         }
         if !old.as_ref().is_some_and(|old| Arc::ptr_eq(old, scene)) {

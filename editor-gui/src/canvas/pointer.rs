@@ -1,7 +1,7 @@
 //! Clicks, the wheel, and the beginnings and ends of drags.
 
 use egui::{CursorIcon, DragAndDrop, Event, MouseWheelUnit, PointerButton, Pos2, Response, Ui, Vec2};
-use potok_ir::Preview;
+
 use potok_lang::graph::{NodeKey, PaletteItem};
 
 use super::drag::Drag;
@@ -104,10 +104,8 @@ impl Canvas {
         match hit {
             Hit::Field(port) if let Some(field) = Field::of_port(scene, port) => _ = self.begin_typing(scene, field),
             Hit::Field(_) => {
-                let error = port.and_then(|port| sight.values.preview(port)?.first_error());
-                if let Some(Preview::Error(Some(origin))) = error {
-                    self.requests.push(Request::GoTo(origin.span));
-                }
+                let origin = port.and_then(|port| sight.language.first_error(sight.values.preview(port)?)?);
+                self.requests.extend(origin.map(|origin| Request::GoTo(origin.span)));
             }
             Hit::Button(node) => {
                 let node = &layout.nodes[node].node;

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Area, Frame, Id, Order, Pos2, Response, RichText, Stroke, Ui};
 use potok_ide::picture::PlacedNode;
-use potok_ir::Preview;
+
 use potok_lang::graph::Parallelism;
 
 use super::Sight;
@@ -67,18 +67,21 @@ fn of_node(ui: &mut Ui, placed: &PlacedNode) {
 fn of_port(ui: &mut Ui, sight: &Sight<'_>, index: usize) {
     let placed = &sight.scene.layout.ports[index];
     let port = &placed.port;
-    let heading =
-        if port.type_text.is_empty() { port.name.clone() } else { format!("{}: {}", port.name, port.type_text) };
+    let heading = match (port.label.as_str(), port.type_text.as_str()) {
+        ("", "") => port.name.clone(),
+        (only, "") | ("", only) => only.to_owned(),
+        (label, ty) => format!("{label}: {ty}"),
+    };
     ui.label(RichText::new(heading).monospace().color(rgb(colours(ui).of_type(port.class))));
     let value = sight.values.preview(placed.source.unwrap_or(index));
     if let Some(text) = value.map(|value| sight.language.show(value)).or(port.literal.clone()) {
         ui.monospace(text);
     }
-    match (Field::of_port(sight.scene, index), value.and_then(Preview::first_error)) {
+    match (Field::of_port(sight.scene, index), value.and_then(|value| sight.language.first_error(value))) {
         (Some(Field::Sample(_)), _) => _ = ui.weak("Click the field to type a sample value."),
         (Some(_), _) if placed.field.is_none() => _ = ui.weak("Wire it, or double-click it to type a value."),
-        (_, Some(Preview::Error(Some(origin)))) => {
-            ui.colored_label(ui.visuals().error_fg_color, describe(origin, sight.language));
+        (_, Some(Some(origin))) => {
+            ui.colored_label(ui.visuals().error_fg_color, describe(&origin, sight.language));
             ui.weak("Click the value to go to where it was born.");
         }
         _ => {}

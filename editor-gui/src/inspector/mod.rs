@@ -52,7 +52,8 @@ impl Inspector {
 
     /// The answer is the birthplace of an error value that was clicked.
     pub fn show(&mut self, ui: &mut Ui, value: &Inspected<'_>) -> Option<Span> {
-        if !matches!(value.preview, Preview::Array { .. } | Preview::Stream { .. } | Preview::Record(_)) {
+        let has_fields = matches!(value.preview, Preview::Record(_)) && !value.language.boxes_values();
+        if !has_fields && !matches!(value.preview, Preview::Array { .. } | Preview::Stream { .. }) {
             return ScrollArea::vertical().auto_shrink(false).show(ui, |ui| show_whole(ui, value)).inner;
         }
         let numeric = holds_numbers(value.preview);
@@ -101,13 +102,13 @@ fn show_waiting(ui: &mut Ui, value: &Inspected<'_>) {
 /// A value that has no parts to page through.
 fn show_whole(ui: &mut Ui, value: &Inspected<'_>) -> Option<Span> {
     let mut text = RichText::new(value.language.show(value.preview)).monospace().size(16.0);
-    let error = value.preview.first_error();
+    let error = value.language.first_error(value.preview);
     if error.is_some() {
         text = text.color(ui.visuals().error_fg_color);
     }
     ui.add(Label::new(text).wrap().selectable(true));
-    let Some(Preview::Error(Some(origin))) = error else { return None };
-    ui.label(describe(origin, value.language));
+    let origin = error??;
+    ui.label(describe(&origin, value.language));
     ui.button("Go to where it was born").clicked().then_some(origin.span)
 }
 

@@ -93,10 +93,10 @@ fn cell(ui: &mut Ui, part: &Preview, value: &Inspected<'_>) -> Option<Span> {
     let cut = cut.or((short != whole).then_some(short));
     let text = RichText::new(cut.as_ref().unwrap_or(&whole)).monospace();
     let red = ui.visuals().error_fg_color;
-    match part.first_error() {
-        Some(Preview::Error(Some(origin))) => {
+    match value.language.first_error(part) {
+        Some(Some(origin)) => {
             let response = ui.add(Label::new(text.color(red).underline()).sense(Sense::click()).extend());
-            let tip = format!("{}\nClick to go to where it was born.", describe(origin, value.language));
+            let tip = format!("{}\nClick to go to where it was born.", describe(&origin, value.language));
             return response
                 .on_hover_cursor(egui::CursorIcon::PointingHand)
                 .on_hover_text(tip)

@@ -27,6 +27,7 @@ pub fn brief(language: &dyn Language, value: &Preview) -> String {
             let scientific = (0..=3).rev().map(|decimals| format!("{real:.decimals$e}"));
             plain.chain(scientific).find(|text| text.len() <= REAL_WIDTH).unwrap_or_else(|| language.show(value))
         }
+        _ if language.boxes_values() => language.show(&rounded(value, 3)),
         Preview::Array { dims, head, more } if head.first().is_some_and(|it| !matches!(it, Preview::Char(_))) => {
             let extents: Vec<String> = dims.iter().map(|dim| dim.extent.to_string()).collect();
             let shape = if dims.len() > 1 { extents.join("×") + " " } else { String::new() };

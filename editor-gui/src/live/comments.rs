@@ -43,7 +43,7 @@ impl Comments {
                 return;
             };
             let at = next.comment.end();
-            let is_error = outcome.as_ref().map_or(true, |all| all.iter().any(|it| it.first_error().is_some()));
+            let is_error = outcome.as_ref().map_or(true, |all| all.iter().any(|it| language.first_error(it).is_some()));
             let text = outcome.map_or_else(|refusal| refusal, |results| on_one_line(language, &results));
             self.values.push(LiveValue { at, text, is_error });
             self.running = None;

@@ -3,11 +3,12 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use potok_ide::Workspace;
 use potok_ir::{Op, Preview, Probe};
 use potok_jit_runner::live::{Job, Report, Run};
 use potok_lang::graph::{Sample, View};
 use potok_lang::{Analysis, Executable, Request, Target, Watch};
-use potok_syntax::{Files, TextRange};
+use potok_syntax::TextRange;
 
 use crate::scene::Scene;
 use crate::services::{Services, guarded};
@@ -40,7 +41,7 @@ impl Evaluation {
 
     pub fn of_expressions(services: &Services, analysis: Arc<dyn Analysis>, call: Call) -> Evaluation {
         Evaluation::start(services, move |services| {
-            Ok((call.compile(&*analysis, services.workspace.files(), None)?, call.text(&*analysis)))
+            Ok((call.compile(&*analysis, &services.workspace, None)?, call.text(&*analysis)))
         })
     }
 
@@ -102,7 +103,8 @@ impl Call {
         }
     }
 
-    fn compile(&self, analysis: &dyn Analysis, files: &Files, watch: Option<Watch>) -> Result<Job, String> {
+    fn compile(&self, analysis: &dyn Analysis, workspace: &Workspace, watch: Option<Watch>) -> Result<Job, String> {
+        let files = workspace.files();
         let (file, range) = match self {
             Call::Written(range) => (analysis.file().clone(), *range),
             Call::Typed(text) => {
@@ -116,7 +118,10 @@ impl Call {
             first.map_or("the program has an error".to_owned(), |it| it.message.clone())
         })?;
         let input = io.read_files(files, None).transpose().map_err(|diagnostic| diagnostic.message)?;
-        Ok(Job::new(program, entry).with_arguments(&input.map(|input| input.arguments).unwrap_or_default()))
+        // The errors that the evaluator could trace in a box are only its padding.
+        let traces = !workspace.language_of(analysis.file()).is_some_and(|language| language.boxes_values());
+        Ok(Job { traces, ..Job::new(program, entry) }
+            .with_arguments(&input.map(|input| input.arguments).unwrap_or_default()))
     }
 }
 
@@ -126,19 +131,19 @@ pub type Caller = (potok_syntax::FileId, View);
 /// A job that watches the scene's function. The call that the person followed here is best, then the function's own
 /// sample call, then any live comment or `main` that reaches it.
 pub fn watching(services: &Services, scene: &Scene, callers: &[Caller], watch: Watch) -> Prepared {
-    let (own, files) = (&scene.analysis, services.workspace.files());
+    let (own, workspace) = (&scene.analysis, &*services.workspace);
     let call_of = |analysis: &Arc<dyn Analysis>, view: &View| {
         Some((analysis.clone(), Call::of(&analysis.diagram(view)?.sample?)?))
     };
     let reaching = |(analysis, call): (Arc<dyn Analysis>, Call)| {
-        Some((call.compile(&*analysis, files, Some(watch)).ok().filter(is_watched)?, call.text(&*analysis)))
+        Some((call.compile(&*analysis, workspace, Some(watch)).ok().filter(is_watched)?, call.text(&*analysis)))
     };
-    let followed = callers.iter().filter_map(|(file, view)| call_of(&services.workspace.analyse_id(*file)?, view));
+    let followed = callers.iter().filter_map(|(file, view)| call_of(&workspace.analyse_id(*file)?, view));
     if let Some(found) = followed.take(MAX_CALLS_TRIED).find_map(reaching) {
         return Ok(found);
     }
     if let Some(call) = scene.sample().and_then(Call::of) {
-        return Ok((call.compile(&**own, files, Some(watch))?, call.text(&**own)));
+        return Ok((call.compile(&**own, workspace, Some(watch))?, call.text(&**own)));
     }
     let comments = own.live_comments().into_iter().map(|it| (own.clone(), Call::Written(it.expressions)));
     let mains = scene.canvases.iter().filter(|canvas| canvas.name.eq_ignore_ascii_case("main"));

@@ -173,8 +173,10 @@ impl Session {
         let (ran, layout) = (&self.scene.layout, &scene.layout);
         let preview = |key: &PortKey| report.values.get(&self.probe_of(key)?).cloned();
         let previews: Vec<Option<Preview>> = layout.ports.iter().map(|placed| preview(&placed.port.key)).collect();
-        let show =
-            |value: &Preview| Shown { text: brief::brief(language, value), is_error: value.first_error().is_some() };
+        let show = |value: &Preview| Shown {
+            text: brief::brief(language, value),
+            is_error: language.first_error(value).is_some(),
+        };
 
         let has_run = matches!(report.outcome, Some(Ok(_))) && !report.values.is_empty();
         let missed = |probe: ProbeKey| has_run && !report.values.contains_key(&self.key(probe));

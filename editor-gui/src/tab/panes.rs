@@ -54,6 +54,7 @@ impl Tab {
         };
         let output = self.text.show(ui, &input);
         if let Some(edit) = output.edit {
+            self.canvas.select(Vec::new());
             self.type_text(services, &edit);
         } else if let Some(range) = output.selected {
             self.follow_cursor(services, range);
@@ -108,7 +109,7 @@ impl Tab {
             (None, None) => (format!("`{call}` is running…"), colours.faint),
             (None, Some(Err(stop))) => (format!("`{call}` was stopped: {stop}"), colours.yellow),
             (None, Some(Ok(results))) => {
-                let has_error = results.iter().any(|it| it.first_error().is_some());
+                let has_error = results.iter().any(|it| self.language.first_error(it).is_some());
                 let text = format!("{call} = {}", on_one_line(&*self.language, &results));
                 let text =
                     RichText::new(text).monospace().color(rgb(if has_error { colours.red } else { colours.green }));

@@ -21,6 +21,8 @@ pub struct Job {
     pub max_memory: u64,
     /// How many parts of each value a preview shows.
     pub preview_size: usize,
+    /// Whether a short run that shows an error is repeated by the evaluator, to find where that was born.
+    pub traces: bool,
     /// The iteration to show of each loop, from 0. A loop that is not listed shows its first.
     pub chosen: Vec<(Span, u64)>,
 }
@@ -36,6 +38,7 @@ impl Job {
             max_seconds: Some(5.0),
             max_memory: 1 << 30,
             preview_size: 24,
+            traces: true,
             chosen: Vec::new(),
         }
     }

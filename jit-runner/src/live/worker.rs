@@ -104,7 +104,8 @@ impl Worker {
             }
         };
         let mut shown = report.outcome.iter().flatten().flatten().chain(report.values.values());
-        report.tracing = report.run_time < TRACEABLE && shown.any(|value| value.first_error().is_some());
+        report.tracing =
+            self.job.traces && report.run_time < TRACEABLE && shown.any(|value| value.first_error().is_some());
         self.progress.conclude(report.clone());
         if !report.tracing {
             return results;

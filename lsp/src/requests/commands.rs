@@ -66,20 +66,21 @@ pub async fn execute(session: &Arc<Session>, params: ExecuteCommandParams) -> Re
     let uri: Url = argument(&params, 0, "the document's URI")?;
     let snapshot = session.ask(&uri, Some).await?.ok_or_else(|| refusal(format!("{uri} is no program")))?;
     match params.command.as_str() {
-        EVALUATE => {
-            let target = argument::<Expressions>(&params, 1, "a range or an expression")?.target(&snapshot);
-            Ok(Some(answer(evaluate(snapshot, target).await)))
-        }
+        EVALUATE => Ok(Some(answer(evaluate(snapshot, argument(&params, 1, "a range or an expression")?).await))),
         RUN => {
             let name: String = argument(&params, 1, "the function's name")?;
             let mut arguments: Option<String> = argument(&params, 2, "the arguments, as text")?;
             arguments.take_if(|text| text.trim().is_empty());
-            let call = arguments.as_ref().map_or(name.clone(), |arguments| snapshot.language.call(&name, arguments));
-            let target = match arguments {
-                Some(_) => Expressions::Text(call.clone()).target(&snapshot),
-                None => Target::Entry(Some(name)),
+            let call = snapshot.language.call(&name, arguments.as_deref().unwrap_or_default());
+            // Only as the entry does a program read its own data files. Whatever cannot be run so is called.
+            let entry =
+                if arguments.is_none() { compile(&snapshot, Target::Entry(Some(name))).await.ok() } else { None };
+            let outcome = match entry
+                .filter(|job| job.program.function(job.entry).signature.params.len() == job.arguments.len())
+            {
+                Some(job) => run(snapshot, job).await,
+                None => evaluate(snapshot, Expressions::Text(call.clone())).await,
             };
-            let outcome = evaluate(snapshot, target).await;
             match &outcome {
                 Ok(values) => session.client.show_message(MessageType::INFO, format!("{call} = {values}")).await,
                 Err(why) => session.client.show_message(MessageType::ERROR, format!("{call}: {why}")).await,
@@ -101,29 +102,31 @@ fn answer(outcome: Outcome) -> Value {
     json!({ "ok": outcome.is_ok(), "text": outcome.unwrap_or_else(|why| why) })
 }
 
-impl Expressions {
-    fn target(self, snapshot: &Snapshot) -> Target {
-        let (file, range) = match self {
-            Expressions::Selection(range) => (snapshot.text.file.clone(), snapshot.text.text_range(range)),
-            Expressions::Text(text) => {
-                let file = snapshot.session.workspace.files().built_in("<expression>", &text);
-                (file.clone(), file.range())
-            }
-        };
-        Target::Expressions { file, range }
-    }
+async fn evaluate(snapshot: Snapshot, expressions: Expressions) -> Outcome {
+    let (file, range) = match expressions {
+        Expressions::Selection(range) => (snapshot.text.file.clone(), snapshot.text.text_range(range)),
+        Expressions::Text(text) => {
+            let file = snapshot.session.workspace.files().built_in("<expression>", &text);
+            (file.clone(), file.range())
+        }
+    };
+    let compiled = compile(&snapshot, Target::Expressions { file, range }).await;
+    let job = compiled.map_err(|errors| describe_errors(&snapshot, &errors))?;
+    run(snapshot, job).await
 }
 
-async fn evaluate(snapshot: Snapshot, target: Target) -> Outcome {
-    let request = Request { target, watch: None };
+/// The future holds nothing of the snapshot, which two threads may not share.
+fn compile(
+    snapshot: &Snapshot,
+    target: Target,
+) -> impl Future<Output = std::result::Result<Job, Vec<potok_syntax::Diagnostic>>> + use<> {
     let limits = snapshot.session.settings().live;
     let limits = settings::Live { timeout_seconds: limits.timeout_seconds.max(MIN_SECONDS), ..limits };
-    let compiled =
-        live::compile(snapshot.analysis.clone(), snapshot.session.workspace.files().clone(), request, limits).await;
-    let job = compiled.map_err(|errors| describe_errors(&snapshot, &errors))?;
-    if job.program.function(job.entry).signature.params.len() != job.arguments.len() {
-        return Err("this function needs arguments".into());
-    }
+    let files = snapshot.session.workspace.files().clone();
+    live::compile(snapshot.analysis.clone(), files, Request { target, watch: None }, limits)
+}
+
+async fn run(snapshot: Snapshot, job: Job) -> Outcome {
     match &live::run(Job { preview_size: PREVIEW_SIZE, ..job }).await.outcome {
         Some(Ok(values)) => {
             let lines = [Some(show_all(snapshot.language.as_ref(), values)), describe_origin(&snapshot, values)];

@@ -87,7 +87,7 @@ pub fn show_all(language: &dyn Language, values: &[Preview]) -> String {
 
 /// Where the first error among `values` was born.
 pub fn describe_origin(snapshot: &Snapshot, values: &[Preview]) -> Option<String> {
-    let Preview::Error(Some(origin)) = values.iter().find_map(Preview::first_error)? else { return None };
+    let origin = values.iter().find_map(|value| snapshot.language.first_error(value))??;
     let circumstances = origin.circumstances(&|value| snapshot.language.show(value));
     let parts = [Some(origin.cause.clone()), circumstances, place(snapshot, origin.span)];
     Some(format!("The error comes from {}", parts.into_iter().flatten().collect::<Vec<_>>().join(", ")))

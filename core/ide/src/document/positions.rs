@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::picture::Pins;
 
-const VERSION: u64 = 1;
+const VERSION: u32 = 1;
 /// Further out, coordinates lose their precision.
 const FARTHEST: i32 = 1_000_000;
 
@@ -38,17 +38,23 @@ impl Positions {
 
     fn parse(bytes: &[u8]) -> Result<Positions, String> {
         let file: Value = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
-        match file["version"].as_u64() {
-            Some(VERSION) => {}
-            Some(other) => return Err(format!("it has version {other}, and this Potok reads version {VERSION}")),
-            None => return Err("it has no version".to_owned()),
+        match &file["version"] {
+            Value::Null => return Err("it has no version".to_owned()),
+            version if version.as_f64() == Some(VERSION.into()) => {}
+            other => return Err(format!("it has version {other}, and this Potok reads version {VERSION}")),
         }
-        let positions = Positions::deserialize(&file["positions"]).map_err(|error| error.to_string())?;
-        let is_near = |pin: &[i32; 2]| pin.iter().all(|it| (-FARTHEST..=FARTHEST).contains(it));
-        match positions.0.values().flatten().find(|(_, pin)| !is_near(pin)) {
-            Some((node, _)) => Err(format!("`{node}` is further than {FARTHEST} from the origin")),
-            None => Ok(positions),
-        }
+        let pin = |(node, place): (NodeKey, Value)| match <[f64; 2]>::deserialize(&place) {
+            Ok(place) if place.iter().all(|it| it.abs() <= FARTHEST.into()) => {
+                Ok((node, place.map(|it| it.round() as i32)))
+            }
+            Ok(_) => Err(format!("`{node}` is further than {FARTHEST} from the origin")),
+            Err(_) => Err(format!("the position of `{node}` is not a pair of numbers")),
+        };
+        let canvases = BTreeMap::<CanvasKey, BTreeMap<NodeKey, Value>>::deserialize(&file["positions"]);
+        let canvases = canvases.map_err(|error| format!("in `positions`: {error}"))?.into_iter();
+        let pins =
+            canvases.map(|(canvas, nodes)| Ok((canvas, nodes.into_iter().map(pin).collect::<Result<_, String>>()?)));
+        pins.collect::<Result<_, String>>().map(Positions)
     }
 
     /// Without positions there is no file. One that cannot be read is first moved to a name of its own.
