@@ -34,7 +34,7 @@ impl Lowerer<'_> {
             totals[0].old = Some(overwrite.old);
             self.remark(self.span, "updates in place");
         }
-        let nest = Nest { span: self.span, region, totals, dims, state, piece: None };
+        let nest = Nest { span: self.span, region, totals, dims, state, piece: None, jammed: None };
         self.unless_error(fails, &self.output_types(turn.node), &nest.state, |it| {
             let words = if it.fast {
                 let (words, zero, end) =

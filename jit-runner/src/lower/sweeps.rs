@@ -10,6 +10,13 @@ use super::vals::Val;
 use crate::code::{Bin, Draft, Emit, Fold, Header, Kind, Place, Treatment, Un, Value, Width};
 use crate::runtime::Helper;
 
+/// A dimension of at most this many iterations is done inside those after it.
+const MOST_JAMMED: i64 = 4;
+
+/// So many nodes at most are repeated for that.
+const MOST_JAMMED_NODES: i64 = 400;
+
+#[derive(Clone)]
 pub struct Nest {
     pub span: Span,
     pub region: RegionId,
@@ -20,6 +27,8 @@ pub struct Nest {
     pub state: Vec<Val>,
     /// In a task: where its piece begins, and whether it folds its reals, rather than leave the terms to the library.
     pub piece: Option<(Value, bool)>,
+    /// A short dimension and its extent. Each innermost iteration does all of it, so that its parts share their work.
+    pub jammed: Option<(usize, i64)>,
 }
 
 /// One dimension of a nest, inside given indices of the others.
@@ -57,10 +66,43 @@ impl Lowerer<'_> {
         if !self.fast {
             return self.careful_row(&row, stretch, words);
         }
+        if let Some(extent) = self.jammed_extent(&row) {
+            self.remark(nest.span, "a short dimension unrolled");
+            let (jammed, zero) = (Nest { jammed: Some((indices.len(), extent)), ..nest.clone() }, self.code.make(0));
+            let (indices, number) = self.indices_at(&row, zero);
+            return self.sweep(&jammed, &indices, number, (zero, nest.dims[2 * indices.len() + 1]), words);
+        }
         if let Some(inner) = row.is_innermost().then(|| self.strided_sum(&row)).flatten() {
             return self.interchanged(&row, inner, stretch, words);
         }
         self.fast_row(&row, stretch, words, &|_, _| {})
+    }
+
+    /// The extent of a row that is worth doing inside the later dimensions. Only stored terms may come in any order.
+    fn jammed_extent(&self, row: &Row) -> Option<i64> {
+        let (nest, graph) = (row.nest, self.graph);
+        let is_middle = !row.indices.is_empty() && !row.is_innermost() && nest.jammed.is_none();
+        let only_stores = nest.state.is_empty() && nest.totals.iter().all(|it| it.is_dense && it.old.is_none());
+        let extent = self.code.constant(nest.dims[2 * row.indices.len() + 1])?;
+        let is_worthwhile = is_middle
+            && only_stores
+            && (2..=MOST_JAMMED).contains(&extent)
+            && !survey::has_loop(graph, nest.region)
+            && graph.nodes_within(nest.region).count() as i64 * extent <= MOST_JAMMED_NODES;
+        is_worthwhile.then_some(extent)
+    }
+
+    /// The iterations that differ from this one only in the jammed dimension.
+    fn jammed_iterations(&mut self, nest: &Nest, mut indices: Vec<Val>, number: Value, words: &mut [Value]) {
+        let Some((level, extent)) = nest.jammed else { return };
+        let later = nest.dims[2 * level + 3..].iter().step_by(2).copied();
+        let Some(stride) = later.reduce(|a, b| self.code.mul(a, b)) else { return };
+        for step in 1..extent {
+            let (index, distance) = (self.code.add(nest.dims[2 * level], step), self.code.mul(stride, step));
+            indices[level] = self.good(index);
+            let (terms, number) = (self.enter(nest.region, indices.clone(), 0), self.code.add(number, distance));
+            nest.totals.iter().for_each(|total| self.take_term(total, words, &terms, number));
+        }
     }
 
     /// The indices with that of iteration `counter`, and the number of what they select.
@@ -77,7 +119,7 @@ impl Lowerer<'_> {
         let is_apart = |total: &Total| total.is_grouped() || apart.iter().any(|it| it.first == total.first);
         if row.is_innermost() {
             nest.state.iter().for_each(|array| self.retain(array));
-            let mut terms = self.enter(nest.region, [indices, nest.state.clone()].concat(), 0);
+            let mut terms = self.enter(nest.region, [&indices[..], &nest.state].concat(), 0);
             terms.drain(..nest.state.len()).for_each(|array| self.release(&array));
             for total in &nest.totals {
                 match is_apart(total) {
@@ -85,6 +127,7 @@ impl Lowerer<'_> {
                     false => self.take_term(total, words, &terms, number),
                 }
             }
+            self.jammed_iterations(nest, indices, number, words);
         } else {
             let places: Vec<usize> =
                 nest.totals.iter().filter(|total| total.is_grouped()).map(|total| total.first + 1).collect();
