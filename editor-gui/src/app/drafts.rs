@@ -21,7 +21,9 @@ impl Editor {
             let Some(wait) = tab.changed_at.map(|since| since + DRAFT_DELAY - now) else { continue };
             if !tab.document.is_modified() {
                 tab.changed_at = None;
-                tab.draft.take().map(DraftFile::discard);
+                if let Some(draft) = tab.draft.take() {
+                    draft.discard();
+                }
             } else if wait > 0.0 {
                 self.services.context.request_repaint_after_secs(wait as f32);
             } else {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use egui::{Id, ViewportCommand};
-use potok_ide::document::{Document, DraftFile, News, SaveError};
+use potok_ide::document::{Document, News, SaveError};
 use potok_ide::export;
 use potok_ide::picture::{self, Colours};
 use potok_lang::Language;
@@ -224,7 +224,9 @@ impl Editor {
 
     fn remove_tab(&mut self, index: usize) {
         let tab = self.tabs.remove(index);
-        tab.draft.map(DraftFile::discard);
+        if let Some(draft) = tab.draft {
+            draft.discard();
+        }
         self.services.workspace.close(tab.file.id());
         let active = self.active.map(|active| active - usize::from(active > index));
         self.active = active.zip(self.tabs.len().checked_sub(1)).map(|(active, last)| active.min(last));

@@ -166,7 +166,7 @@ impl Scrub {
                 let text = field.text(scene)?;
                 let number = number_around(&text, usize::from(text.starts_with('-')))?;
                 let exponent = text[number.end..].strip_prefix(['e', 'E']).is_some_and(|it| it.parse::<i32>().is_ok());
-                (number.end == text.len() || exponent).then(|| Scrub { field, number: 0..number.end, text })
+                (number.end == text.len() || exponent).then_some(Scrub { field, number: 0..number.end, text })
             }
             Hit::Node(node) => {
                 let placed = &scene.layout.nodes[node];

@@ -40,7 +40,7 @@ impl Canvas {
             }
             _ => (self.glide.as_ref().and_then(|glide| glide.shifts(ui)).unwrap_or_default(), Point::default()),
         };
-        self.glide.take_if(|glide| shifts.is_empty() && !(glide.is_drop() && !self.requests.is_empty()));
+        self.glide.take_if(|glide| shifts.is_empty() && (!glide.is_drop() || self.requests.is_empty()));
         let is_calm = self.drag.is_none() && self.overlay.is_none() && response.hovered();
         let hovered = at.filter(|_| is_calm).map(|at| Hit::at(layout, at, self.camera.zoom));
 

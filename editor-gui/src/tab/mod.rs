@@ -133,7 +133,9 @@ impl Tab {
         self.coming = Some(receiver);
         services.spawn(move |services| {
             let scene = guarded(|| services.workspace.analyse_unless_edited(&file).map(build));
-            scene.transpose().map(|scene| sender.send(scene));
+            if let Some(scene) = scene.transpose() {
+                _ = sender.send(scene);
+            }
         });
     }
 

@@ -150,14 +150,6 @@ impl Tables {
         })
     }
 
-    /// By their numbers, each with the type of its elements or content.
-    pub fn all_layouts(&self) -> Vec<(Arc<Layout>, Type)> {
-        let Layouts { all, numbers } = &*self.layouts();
-        let mut types: Vec<(u32, &Type)> = numbers.iter().map(|((_, ty), &number)| (number, ty)).collect();
-        types.sort_by_key(|(number, _)| *number);
-        all.iter().cloned().zip(types.into_iter().map(|(_, ty)| ty.clone())).collect()
-    }
-
     pub fn layout_for(&self, shape: Shape, ty: &Type) -> Arc<Layout> {
         let number = self.layout_number(shape, ty);
         self.layouts().all[number as usize].clone()

@@ -106,7 +106,13 @@ fn generated_programs_print_the_same_every_way() {
         "pull streams",
         "detach rows",
     ];
-    for done in wanted.into_iter().chain(["parallel", "vectorised", "boundaries peeled", "updates in place"]) {
+    for done in wanted.into_iter().chain([
+        "parallel",
+        "vectorised",
+        "boundaries peeled",
+        "updates in place",
+        "a short dimension unrolled",
+    ]) {
         assert!(reached.contains(done), "no program reached `{done}`: {reached:?}");
     }
 }

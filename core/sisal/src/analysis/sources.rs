@@ -109,7 +109,7 @@ impl Sources {
             let dialect = self.dialect;
             let unit_in = |file: &Arc<SourceFile>| {
                 let named_after_file = !is_interface && file.path().file_stem().is_some_and(|stem| stem == name);
-                if !named_after_file && !(file.text().contains(keyword) && file.text().contains(name)) {
+                if !(named_after_file || file.text().contains(keyword) && file.text().contains(name)) {
                     return None;
                 }
                 let parsed = loader.parse(file, dialect);

@@ -84,7 +84,7 @@ impl Checker<'_> {
     pub fn try_cast(&mut self, mut value: ExprId, to: &Ty) -> Option<ExprId> {
         if self.is_based_on(value, to) {
             while self.ty(value) != *to {
-                value = self.to_base(value)?;
+                value = self.cast_to_base(value)?;
             }
             return Some(value);
         }
@@ -131,7 +131,7 @@ impl Checker<'_> {
     }
 
     /// `None` unless the value is of a user type.
-    pub fn to_base(&mut self, value: ExprId) -> Option<ExprId> {
+    pub fn cast_to_base(&mut self, value: ExprId) -> Option<ExprId> {
         let Ty::User(user) = self.latest(&self.ty(value)) else { return None };
         let place = self.body[value].place;
         Some(self.at_place(place, |it| it.intrinsic(Intrinsic::ToBase, &[value], it.declarations.base(&user))))
@@ -139,7 +139,7 @@ impl Checker<'_> {
 
     /// Reading passes through user types.
     pub fn readable(&mut self, mut value: ExprId) -> ExprId {
-        while let Some(base) = self.to_base(value) {
+        while let Some(base) = self.cast_to_base(value) {
             value = base;
         }
         value
@@ -156,7 +156,7 @@ impl Checker<'_> {
     /// As [`Checker::readable`], up to the first type that has the operation `name`. Tells whether there is one.
     pub fn readable_for(&mut self, mut value: ExprId, name: &ProcName) -> (ExprId, bool) {
         while !self.declares(name, &self.ty(value)) {
-            let Some(base) = self.to_base(value) else { return (value, false) };
+            let Some(base) = self.cast_to_base(value) else { return (value, false) };
             value = base;
         }
         (value, true)

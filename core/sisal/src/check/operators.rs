@@ -12,7 +12,7 @@ use crate::syntax::SyntaxToken;
 use crate::types::Ty;
 
 pub(super) enum Failure {
-    Choice(Choice),
+    Choice(Box<Choice>),
     Ranks(Ty, Ty),
     /// An operation on elements that has several results.
     Several,
@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
         let arguments = given(&self.types(operands));
         let wanted = Wanted { infix: operands.len() == 2, ..Wanted::new(&arguments) };
         let choice = self.resolve(&self.offers(&ProcName::Operator(declared), None), &wanted);
-        let Some(mut found) = choice.chosen.clone() else { return Err(Failure::Choice(choice)) };
+        let Some(mut found) = choice.chosen.clone() else { return Err(Failure::Choice(Box::new(choice))) };
         let result = match (direct, &found.callee) {
             (None, _) => self.call_match(&found, operands),
             // With a NaN, `a >= b` is not the opposite of `a < b`.
@@ -212,7 +212,7 @@ impl<'a> Checker<'a> {
             return self.map(arguments, |it, elements| it.lift(offers, elements, at));
         }
         let choice = self.resolve(offers, &Wanted::new(&given(&types)));
-        let Some(found) = &choice.chosen else { return Err(Failure::Choice(choice)) };
+        let Some(found) = &choice.chosen else { return Err(Failure::Choice(Box::new(choice))) };
         self.record(&choice, at, true);
         Ok(self.call_match(found, arguments))
     }

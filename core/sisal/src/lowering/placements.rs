@@ -9,6 +9,9 @@ use super::ranges::{Block, Context, is_index};
 use super::{Lowerer, uses};
 use crate::hir::{Dimension, ExprId, LocalId, Placed, Placement};
 
+/// Takes the indices of a place, its number, and the state so far.
+type Visit<'v, L> = dyn FnMut(&mut L, &[Port], Port, &[Port]) -> Turn + 'v;
+
 /// Where the values of a placement come from.
 #[derive(Clone, Copy)]
 pub(super) enum Supply<'h> {
@@ -129,12 +132,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// `visit` takes the indices of a place, its number from 0, and the state.
-    fn visit_places(
-        &mut self,
-        block: &Block,
-        state: &[Port],
-        visit: &mut dyn FnMut(&mut Self, &[Port], Port, &[Port]) -> Turn,
-    ) -> Turn {
+    fn visit_places(&mut self, block: &Block, state: &[Port], visit: &mut Visit<'_, Self>) -> Turn {
         let none = self.builder.int(0);
         if block.bounds.is_empty() {
             let indices = self.enter_block(block, &[]);

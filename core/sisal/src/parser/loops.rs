@@ -203,7 +203,7 @@ impl Grammar<'_> {
                 loop {
                     if p.at_reduction(0) {
                         p.require(SEMICOLON);
-                    } else if !p.at(COMMA) && !(p.at(SEMICOLON) && !p.ends_reductions()) {
+                    } else if !p.at(COMMA) && (!p.at(SEMICOLON) || p.ends_reductions()) {
                         break;
                     } else {
                         p.bump();

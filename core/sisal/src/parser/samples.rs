@@ -81,7 +81,7 @@ pub fn damaged(text: &str, random: &mut Rng) -> String {
         match random.u8(..8) {
             0 => text.truncate(start),
             1 | 2 => text.replace_range(start..end, ""),
-            3 => text.insert_str(start, &text[start..end].to_owned()),
+            3 => text.replace_range(start..end, &text[start..end].repeat(2)),
             _ => text.insert_str(start, scrap(random)),
         }
     }
