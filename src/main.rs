@@ -1,5 +1,6 @@
 //! The `potok` binary: it reads, prints and picks the exit status. Each subcommand has a file.
 
+mod build;
 mod check;
 mod edit;
 mod eval;
@@ -46,6 +47,8 @@ enum Command {
     Run(run::Arguments),
     /// Evaluate a list of expressions
     Eval(eval::Arguments),
+    /// Compile ahead of time, through C++
+    Build(build::Arguments),
     /// Report the errors and warnings of source files
     Check(check::Arguments),
     /// Format source files in place
@@ -67,6 +70,7 @@ impl Command {
         match self {
             Command::Run(arguments) => run::run(arguments),
             Command::Eval(arguments) => eval::eval(arguments),
+            Command::Build(arguments) => build::build(arguments),
             Command::Check(arguments) => check::check(arguments),
             Command::Fmt(arguments) => fmt::fmt(arguments),
             Command::Edit(arguments) => edit::edit(arguments),

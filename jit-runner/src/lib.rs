@@ -2,6 +2,7 @@
 
 mod backend;
 mod code;
+pub mod cpp;
 mod explain;
 pub mod live;
 mod lower;

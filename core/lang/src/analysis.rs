@@ -30,6 +30,11 @@ pub trait Analysis: TextFeatures + GraphFeatures + Send + Sync {
     /// Lowers what `request` reaches. Only errors in that part refuse it, so live values outlast a mistake elsewhere.
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>>;
 
+    /// What the file offers to callers in C, in a language that has modules.
+    fn library(&self, _name: &str) -> Option<Result<crate::native::Library, Vec<Diagnostic>>> {
+        None
+    }
+
     /// The whole of the top-level definition around `range`.
     fn definition_around(&self, range: TextRange) -> Option<TextRange> {
         self.canvases().into_iter().map(|canvas| canvas.range).find(|whole| whole.contains_range(range))

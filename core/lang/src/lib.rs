@@ -6,6 +6,7 @@
 mod analysis;
 pub mod graph;
 mod language;
+pub mod native;
 mod run;
 pub mod text;
 

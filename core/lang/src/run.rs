@@ -95,6 +95,11 @@ pub trait ProgramIo: Send + Sync {
         None
     }
 
+    /// The same reading and printing in C++, for a language that can be compiled ahead of time.
+    fn native(&self) -> Option<crate::native::Glue> {
+        None
+    }
+
     /// Streams are printed as they are produced, and `out` is flushed before each of their elements is asked for.
     /// `on_error` hears of each error value that is printed, with the number of its result, from 0.
     fn write_results(

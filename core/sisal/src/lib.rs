@@ -14,6 +14,7 @@ mod lexer;
 mod library;
 pub mod lowering;
 pub mod names;
+mod native;
 pub mod parser;
 pub mod syntax;
 mod text;

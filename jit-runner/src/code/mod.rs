@@ -314,6 +314,10 @@ impl Function {
         if let Expr::Int(constant) = self.expr(value) { Some(constant) } else { None }
     }
 
+    pub fn exprs(&self) -> impl Iterator<Item = Expr> {
+        self.values.iter().map(|(expr, _)| *expr)
+    }
+
     pub fn value_count(&self) -> usize {
         self.values.len()
     }

@@ -40,6 +40,10 @@ impl ProgramIo for EntryIo {
         Ok(Input { arguments, format, warnings: reader.warnings })
     }
 
+    fn native(&self) -> Option<potok_lang::native::Glue> {
+        Some(crate::native::command(self))
+    }
+
     fn write_results(
         &self,
         results: Vec<Value>,

@@ -3,7 +3,7 @@
 use std::ops::Index;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ShapeId(usize);
+pub(crate) struct ShapeId(pub usize);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
