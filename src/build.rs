@@ -5,9 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use potok_jit_runner::cpp::{self, Compiler, Project};
+use potok_jit_runner::foreign::Libraries;
+use potok_lang::native::LibraryRequest;
 use potok_lang::{Request, Target};
 use potok_syntax::{Diagnostic, Span};
 
+use crate::execution::link;
 use crate::failure::{Failure, say};
 use crate::sources::{Analysed, SourceOptions, Sources};
 
@@ -39,6 +42,9 @@ pub struct Arguments {
     /// The function to run [default: main]
     #[arg(long, value_name = "NAME")]
     entry: Option<String>,
+    /// A shared library that holds foreign routines; may be repeated
+    #[arg(long = "link", value_name = "FILE")]
+    linked: Vec<PathBuf>,
     /// Reals in a vector: 4 suits AVX2, and 8 AVX-512; the results are the same [default: as suits this machine]
     #[arg(long, value_name = "N", value_parser = PossibleValuesParser::new(["2", "4", "8"]).try_map(|it| it.parse::<u8>()))]
     lanes: Option<u8>,
@@ -59,7 +65,7 @@ enum Emit {
 }
 
 pub fn build(arguments: Arguments) -> Result<(), Failure> {
-    let Arguments { file, output, emit, entry, lanes, sources } = arguments;
+    let Arguments { file, output, emit, entry, linked, lanes, sources } = arguments;
     let (sources, is_library) = (Sources::new(sources), matches!(emit, Emit::Lib | Emit::LibCpp));
     if is_library && entry.is_some() {
         return Err(Failure::usage("`--entry` is for programs; a library has every function of the interface"));
@@ -74,23 +80,24 @@ pub fn build(arguments: Arguments) -> Result<(), Failure> {
     let name = stem(if emit == Emit::Lib { &output } else { &file });
     let name = name.strip_prefix("lib").filter(|rest| emit == Emit::Lib && !rest.is_empty()).unwrap_or(&name);
     let target = cpp::Target { name, lanes: lanes.unwrap_or_else(cpp::host_lanes), place: &place };
-    let (project, header) = match is_library {
-        true => {
-            library(&analysed, &sources, &target).map(|(project, text)| (project, Some((format!("{name}.h"), text))))?
-        }
-        false => (command(&analysed, &sources, entry, &target)?, None),
+    let libraries = Libraries::open(&linked).map_err(Failure::wrong)?;
+    let (project, header) = if is_library {
+        let (project, text) = library(&analysed, &sources, &libraries, &target)?;
+        (project, Some((format!("{name}.h"), text)))
+    } else {
+        (command(&analysed, &sources, &libraries, entry, &target)?, None)
     };
     if matches!(emit, Emit::Cpp | Emit::LibCpp) {
         return write_folder(&output, project.files().into_iter().chain(header));
     }
     let header = header.map(|(name, text)| (output.with_file_name(name), text));
-    check_output(&output, &analysed)?;
+    check_output(&output, &analysed, &linked)?;
     header.iter().try_for_each(|(path, text)| check_header(path, text, &output))?;
     let compiler = Compiler::find().map_err(Failure::wrong)?;
     if !compiler.has_openmp {
         say("warning: the C++ compiler has no OpenMP, so the product will use one thread");
     }
-    compiler.build(&project, &[], &output).map_err(Failure::wrong)?;
+    compiler.build(&project, &linked, &output).map_err(Failure::wrong)?;
     header.iter().try_for_each(|(path, text)| write(path, text))
 }
 
@@ -101,27 +108,41 @@ fn refused(sources: &Sources, diagnostics: &[Diagnostic]) -> Failure {
 fn command(
     analysed: &Analysed,
     sources: &Sources,
+    libraries: &Libraries,
     entry: Option<String>,
     target: &cpp::Target,
 ) -> Result<Project, Failure> {
     let request = Request { target: Target::Entry(entry), watch: None };
     let executable = analysed.analysis.compile(&request).map_err(|errors| refused(sources, &errors))?;
     sources.report(&executable.warnings)?;
-    let io = executable.io.native().ok_or_else(|| {
+    let io = executable.io.native(target.place).ok_or_else(|| {
         let language = analysed.language.info().id;
         Failure::wrong(format!("a `{language}` program cannot be compiled ahead of time; run it with `potok run`"))
     })?;
+    link(&executable.program, libraries, sources)?;
     Ok(Project::command(&executable.program, executable.entry, io, target))
 }
 
 /// With its header.
-fn library(analysed: &Analysed, sources: &Sources, target: &cpp::Target) -> Result<(Project, String), Failure> {
-    let library = analysed.analysis.library(target.name).ok_or_else(|| {
+fn library(
+    analysed: &Analysed,
+    sources: &Sources,
+    libraries: &Libraries,
+    target: &cpp::Target,
+) -> Result<(Project, String), Failure> {
+    let request = LibraryRequest { name: target.name, is_taken: &|symbol| libraries.have(symbol) };
+    let library = analysed.analysis.library(&request).ok_or_else(|| {
         let language = analysed.language.info().id;
         Failure::wrong(format!("a library is made of a Sisal module's interface, and this file is in `{language}`"))
     })?;
     let mut library = library.map_err(|errors| refused(sources, &errors))?;
-    sources.report(&library.warnings)?;
+    for (span, message) in &library.omitted {
+        say(format!("warning: {message}\n --> {}", (target.place)(*span)));
+    }
+    if library.functions.is_empty() {
+        return Err(Failure::wrong("the module has no function that C could call, so there is no library to make"));
+    }
+    library.functions.iter().try_for_each(|(program, _)| link(program, libraries, sources))?;
     let header = std::mem::take(&mut library.header);
     Ok((Project::library(library, target), header))
 }
@@ -134,10 +155,12 @@ fn write(path: &Path, text: &str) -> Result<(), Failure> {
     fs::write(path, text).map_err(|error| cannot_write(path, error))
 }
 
-fn check_output(output: &Path, analysed: &Analysed) -> Result<(), Failure> {
+fn check_output(output: &Path, analysed: &Analysed, linked: &[PathBuf]) -> Result<(), Failure> {
     let own = output.canonicalize().ok();
     if own.is_some() && analysed.analysis.files().iter().any(|file| file.path().canonicalize().ok() == own) {
         Err(cannot_write(output, "it is a source of the program"))
+    } else if own.is_some() && linked.iter().any(|library| library.canonicalize().ok() == own) {
+        Err(cannot_write(output, "it is a library that the program needs"))
     } else if output.is_dir() {
         Err(cannot_write(output, "it is a folder"))
     } else if output.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {

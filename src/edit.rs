@@ -16,11 +16,14 @@ pub struct Arguments {
     /// The function to show first
     #[arg(long, value_name = "NAME", requires = "file")]
     function: Option<String>,
+    /// A shared library that holds foreign routines, for use once they are allowed in the File menu; may be repeated
+    #[arg(long, value_name = "FILE")]
+    link: Vec<PathBuf>,
     #[command(flatten)]
     sources: SourceOptions,
 }
 
-pub fn edit(Arguments { file, function, sources }: Arguments) -> Result<(), Failure> {
+pub fn edit(Arguments { file, function, link, sources }: Arguments) -> Result<(), Failure> {
     let options = Options {
         path: file,
         function,
@@ -28,6 +31,7 @@ pub fn edit(Arguments { file, function, sources }: Arguments) -> Result<(), Fail
         dialect: sources.lang,
         include: sources.folders,
         encoding: sources.encoding,
+        libraries: link,
         examples: EXAMPLES,
         launcher: Default::default(),
         state_folder: state_folder(),

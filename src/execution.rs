@@ -2,10 +2,12 @@
 
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use potok_ir::{Settings, Stop, Value, eval};
+use potok_ir::{Program, Settings, Stop, Value, eval};
+use potok_jit_runner::foreign::{self, Libraries};
 use potok_jit_runner::{Compiled, Options, Watchdog, default_max_memory};
 use potok_lang::{Executable, Format, Request, Target, WriteError};
 
@@ -29,6 +31,9 @@ pub struct RunOptions {
     /// How to print the results [default: as the input was written]
     #[arg(long, value_enum)]
     format: Option<ResultFormat>,
+    /// A shared library that holds foreign routines
+    #[arg(long, value_name = "FILE")]
+    link: Vec<PathBuf>,
     /// Say where each error value in the results was born; this runs the reference evaluator
     #[arg(long)]
     trace_errors: bool,
@@ -67,6 +72,14 @@ pub struct Execution<'a> {
     began: Instant,
 }
 
+/// Finds the program's foreign routines, and reports each that is missing.
+pub fn link(program: &Program, libraries: &Libraries, sources: &Sources) -> Result<(), Failure> {
+    foreign::link(program, libraries).map_err(|faults| {
+        faults.iter().for_each(|fault| _ = Failure::stopped(fault, &sources.files).report());
+        Failure::REPORTED
+    })
+}
+
 impl Execution<'_> {
     /// The limits count from here.
     pub fn begin(mut options: RunOptions, sources: &Sources) -> Execution<'_> {
@@ -96,6 +109,8 @@ impl Execution<'_> {
             .compile(&Request { target, watch: None })
             .map_err(|diagnostics| self.sources.report(&diagnostics).err().unwrap_or(Failure::REPORTED))?;
         self.sources.report(&executable.warnings)?;
+        link(&executable.program, &Libraries::open(&self.options.link).map_err(Failure::wrong)?, self.sources)?;
+        foreign::report_crashes(&executable.program);
         let reading = Instant::now();
         let needs_nothing = executable.program.function(executable.entry).signature.params.is_empty();
         let mut early = input::read_files(&supply, &*executable.io, self.sources).transpose()?;
@@ -122,6 +137,7 @@ impl Execution<'_> {
         let stopwatch = Stopwatch::default();
         let results = stopwatch.time(|| self.call(&executable, compiled.as_ref(), input.arguments));
         progress::erase();
+        foreign::flush_output();
         let mut results = results.map_err(|stop| self.stopped(&stop))?;
         if self.options.timings {
             results = results.into_iter().map(|value| stopwatch.time_stream(value)).collect();

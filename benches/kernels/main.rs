@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench kernels -- [NAME...]`. A twin has the program's name, and may give the standard input of both in
 //! a comment, after `input:`. `POTOK` names another binary to measure, and `ROUNDS` how many runs the best is taken of.
+//! With `BUILT=1`, the product of `potok build` is measured in place of the JIT.
 
 mod process;
 mod scaling;
@@ -72,15 +73,26 @@ impl Kernel {
         if status.success() { Ok(binary) } else { Err(format!("{} does not compile", self.twin.display())) }
     }
 
+    fn build_own(&self, folder: &Path) -> Result<PathBuf, String> {
+        let binary = folder.join(&self.name);
+        let status = potok().arg("build").arg(&self.program).arg("-o").arg(&binary).status().map_err(text)?;
+        if status.success() { Ok(binary) } else { Err(format!("{} does not build", self.program.display())) }
+    }
+
     /// Potok, the twin and the twin built for this processor, for each number of threads.
     fn measure(&self, folder: &Path, threads: &[usize]) -> Result<Vec<[Measured; 3]>, String> {
         let input = folder.join("input");
         std::fs::write(&input, self.input()?).map_err(text)?;
         let twins = [self.build(folder, &[])?, self.build(folder, &["-march=native"])?];
+        let built = std::env::var_os("BUILT").map(|_| self.build_own(folder)).transpose()?;
         let mut rows: Vec<[Measured; 3]> = Vec::new();
         for count in threads.iter().map(usize::to_string) {
             let mut commands = [potok(), Command::new(&twins[0]), Command::new(&twins[1])];
-            commands[0].arg("run").arg(&self.program).args(["--threads", &count]);
+            match &built {
+                Some(binary) => commands[0] = Command::new(binary),
+                None => _ = commands[0].arg("run").arg(&self.program),
+            }
+            commands[0].args(["--threads", &count]);
             commands.iter_mut().for_each(|command| _ = command.env("OMP_NUM_THREADS", &count).current_dir(folder));
             let row = best_of(commands, &input)?;
             if !agree(&row[0].output, &row[1].output) {

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use potok_ide::Workspace;
-use potok_jit_runner::live::Launcher;
+use potok_jit_runner::live::{ForeignCode, Launcher};
 
 /// As deep as the main thread's, since both analyse.
 const STACK: usize = 8 << 20;
@@ -13,7 +13,12 @@ const STACK: usize = 8 << 20;
 pub struct Services {
     pub workspace: Arc<Workspace>,
     pub launcher: Launcher,
+    pub foreign: ForeignCode,
     pub context: egui::Context,
+}
+
+pub fn refusing_foreign_code() -> ForeignCode {
+    ForeignCode::Refused("choose “Allow foreign code” in the File menu".to_owned())
 }
 
 impl Services {

@@ -4,6 +4,7 @@ mod backend;
 mod code;
 pub mod cpp;
 mod explain;
+pub mod foreign;
 pub mod live;
 mod lower;
 mod runtime;

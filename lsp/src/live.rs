@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use potok_ir::Preview;
-use potok_jit_runner::live::{Job, Launcher, Report};
+use potok_jit_runner::live::{ForeignCode, Job, Launcher, Report};
 use potok_lang::{Analysis, LiveComment, Request, Target, Watch};
 use potok_syntax::{Diagnostic, FileId, Files, SourceFile, Span};
 use tokio::sync::{Notify, Semaphore, watch};
@@ -86,7 +86,7 @@ impl LiveValues {
 
     /// Starts the comments of an open file, unless they have been started. `None` if there is nothing to run.
     pub fn evaluate(&self, session: &Session, analysis: &Arc<dyn Analysis>) -> Option<Arc<Evaluation>> {
-        let (file, limits, editor) = (analysis.file(), session.settings().live, session.editor());
+        let (file, limits, editor) = (analysis.file(), session.live_settings(), session.editor());
         session.mapper(file)?.version?;
         let known = lock(&self.files).get(&file.id()).cloned();
         if let Some(known) = known.filter(|known| known.limits == limits && same_sources(&known.analysis, analysis)) {
@@ -126,7 +126,7 @@ fn same_sources(old: &Arc<dyn Analysis>, new: &Arc<dyn Analysis>) -> bool {
 impl Evaluation {
     fn start(&self, comment: LiveComment, watch: Option<Watch>, refresh: bool) -> watch::Receiver<Stage> {
         let (stage, receiver) = watch::channel(Stage { progress: Progress::Waiting, functions: Arc::default() });
-        let (analysis, pool, limits) = (self.analysis.clone(), self.pool.clone(), self.limits);
+        let (analysis, pool, limits) = (self.analysis.clone(), self.pool.clone(), self.limits.clone());
         let target = Target::Expressions { file: analysis.file().clone(), range: comment.expressions };
         lock(&self.tasks).spawn(async move {
             let outcome = pool.run_in_turn(analysis, Request { target, watch }, limits, &stage).await;
@@ -237,6 +237,10 @@ pub async fn compile(
         threads: cores(),
         max_seconds: Some(limits.timeout_seconds),
         max_memory: u64::from(limits.memory_mib) << 20,
+        foreign: match limits.foreign_code {
+            true => ForeignCode::Allowed(limits.link),
+            false => ForeignCode::Refused("turn on the setting `potok.live.foreignCode`".to_owned()),
+        },
         ..job
     })
 }

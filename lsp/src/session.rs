@@ -19,7 +19,7 @@ use crate::documents::{Document, path_of, without_mark};
 use crate::library::{self, Library};
 use crate::live::LiveValues;
 use crate::positions::Mapper;
-use crate::settings::Settings;
+use crate::settings::{self, Settings};
 
 pub struct Session {
     pub client: Client,
@@ -108,6 +108,16 @@ impl Session {
 
     pub fn settings(&self) -> Settings {
         self.state().settings.clone()
+    }
+
+    /// A library is sought from the first workspace folder. A bare name that is not there is left to the system's loader.
+    pub fn live_settings(&self) -> settings::Live {
+        let state = self.state();
+        let located = |name: &PathBuf| {
+            let path = state.home().join(name);
+            if path.exists() || name.components().count() > 1 { path } else { name.clone() }
+        };
+        settings::Live { link: state.settings.live.link.iter().map(located).collect(), ..state.settings.live.clone() }
     }
 
     /// Wrong settings are reported, and the old ones stay.

@@ -18,18 +18,20 @@ pub struct Settings {
     pub inlay_hints: InlayHints,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Live {
     pub enabled: bool,
     pub timeout_seconds: f64,
     #[serde(rename = "memoryMiB")]
     pub memory_mib: u32,
+    pub foreign_code: bool,
+    pub link: Vec<PathBuf>,
 }
 
 impl Default for Live {
     fn default() -> Live {
-        Live { enabled: true, timeout_seconds: 5.0, memory_mib: 1024 }
+        Live { enabled: true, timeout_seconds: 5.0, memory_mib: 1024, foreign_code: false, link: Vec::new() }
     }
 }
 

@@ -58,6 +58,8 @@ fn run_commands(folder: &Path, lines: &[&str], faults: &mut Vec<String>) {
         for engine in &ENGINES[..if runs { 2 } else { 1 }] {
             let mut shell = Command::new("sh");
             shell.arg("-c").arg(format!("{PRELUDE}\n{command}"));
+            // `potok build` is many times quicker so, and keeps its cache out of the home folder.
+            shell.env("CXXFLAGS", "-O0").env("XDG_CACHE_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
             let outcome = outcome(shell.env("POTOK", env!("CARGO_BIN_EXE_potok")).env("ENGINE", engine), folder);
             let printed = outcome.out + &outcome.err;
             if !fits(&Vec::from_iter(expected.trim_end().lines()), &Vec::from_iter(printed.trim_end().lines())) {

@@ -49,6 +49,7 @@ pub fn options(folder: &Path, file: Option<&str>) -> Options {
         dialect: None,
         include: Vec::new(),
         encoding: None,
+        libraries: Vec::new(),
         examples: EXAMPLES,
         launcher: Launcher::new(env!("CARGO_BIN_EXE_potok")),
         state_folder: folder.join(".state/potok"),

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Key, Modifiers, PointerButton, vec2};
 
-use crate::driver::Driver;
+use crate::driver::{Driver, folder_with};
 
 #[test]
 fn a_slider_picks_the_iteration_and_the_other_branch_is_dimmed() {
@@ -108,4 +108,20 @@ fn a_runaway_program_leaves_the_window_working_and_can_be_stopped() {
     editor.until(|editor| editor.has("Stopped after …") && editor.has("Run"));
     editor.control(Key::Z);
     assert_eq!(editor.value("input … of result"), "0.540302");
+}
+
+#[test]
+fn foreign_code_waits_to_be_allowed() {
+    let maths = b"interface maths in C\nfunction fabs(real returns real)\nend interface";
+    let text =
+        b"module a\nimport maths\nfunction f(x: real returns real) fabs(x) end function\n//> f(-2.5)\nend module";
+    let mut editor = Driver::open(folder_with(&[("a.sis", text), ("maths.sis", maths)]), Some("a.sis"));
+    let has_value = |editor: &Driver| editor.value("output … of fabs") == "2.5";
+    assert!(!has_value(&editor));
+    editor.click("File");
+    editor.click("Allow foreign code");
+    editor.until(has_value);
+    editor.click("File");
+    editor.click("Forbid foreign code");
+    editor.until(|editor| !has_value(editor));
 }

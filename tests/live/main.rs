@@ -105,6 +105,18 @@ fn a_runaway_program_is_stopped_and_shows_what_it_was_doing() {
 }
 
 #[test]
+fn foreign_code_is_refused_by_default() {
+    let text = "interface clib in C\nfunction exit(integer returns integer)\nend interface\n\
+        module a\nimport clib, Cpp\nfunction f(returns integer) exit(7) end function\n\
+        function g(returns array of character) \"text\":psz end function\nend module";
+    let outcome = |call| Live::values(text, call).run.wait(PATIENCE).outcome.clone();
+    let refused = outcome("f()");
+    let is_refusal = |message: &str| message.starts_with("`exit` is foreign code");
+    assert!(matches!(&refused, Some(Err(Stop::Assert { message, .. })) if is_refusal(message)), "{refused:?}");
+    assert!(matches!(outcome("g()"), Some(Ok(_))), "a conversion is no foreign code");
+}
+
+#[test]
 fn a_worker_that_cannot_start_is_a_message() {
     let mut program = potok_ir::Program::default();
     let entry = program.declare("f", Files::default().built_in("a", "").span(TextRange::default()), Default::default());

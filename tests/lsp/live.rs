@@ -112,3 +112,36 @@ fn nothing_runs_in_a_workspace_that_is_not_trusted() {
     let arguments = json!([editor.uri("a.sis"), "1"]);
     assert!(execute(&mut editor, &json!("potok.server.evaluate"), &arguments).is_err());
 }
+
+#[test]
+fn foreign_code_runs_once_it_is_allowed_and_harms_only_its_worker() {
+    let mut editor = patient(&[]);
+    let text = "interface clib in C\nimport Cpp\nfunction twice(integer returns integer)\n\
+        function crash(integer returns integer)\nend interface\n\
+        module a\nimport clib\n//> crash(1)\n//> twice(21)\nend module";
+    editor.save(
+        "routines.c",
+        r#"#include <stdio.h>
+        #include <stdlib.h>
+        __attribute__((constructor)) static void loaded(void) { fclose(fopen(MARK, "w")); }
+        long twice(long n) { printf("noise\n"); fflush(stdout); return getchar() == EOF ? 2 * n : 0; }
+        long crash(long n) { abort(); }"#,
+    );
+    let mut compiler = std::process::Command::new("cc");
+    compiler.args(["-shared", "-fPIC", &format!("-DMARK={:?}", editor.path("loaded"))]).arg(editor.path("routines.c"));
+    assert!(compiler.arg("-o").arg(editor.path("libroutines.so")).status().unwrap().success());
+    let allow = |editor: &mut Editor, allowed: bool| {
+        let live = json!({ "timeoutSeconds": 600, "foreignCode": allowed, "link": ["libroutines.so"] });
+        editor.notify("workspace/didChangeConfiguration", json!({ "settings": { "potok": { "live": live } } }));
+    };
+    allow(&mut editor, false);
+    editor.open("a.sis", text);
+    wait_for_hint(&mut editor, "a.sis", "stopped: `twice` is foreign code");
+    assert!(!editor.path("loaded").exists());
+    allow(&mut editor, true);
+    wait_for_hint(&mut editor, "a.sis", "= 42");
+    wait_for_hint(&mut editor, "a.sis", "stopped: the run ended (signal: 6");
+    assert!(editor.path("loaded").exists());
+    allow(&mut editor, false);
+    wait_for_hint(&mut editor, "a.sis", "stopped: `twice` is foreign code");
+}

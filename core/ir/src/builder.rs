@@ -37,6 +37,10 @@ impl Builder {
         self.graph.ty(port)
     }
 
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
     /// Sets the span of the nodes to come, and gives back the one that was set.
     pub fn at(&mut self, span: Span) -> Span {
         std::mem::replace(&mut self.span, span)

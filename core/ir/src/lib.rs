@@ -6,6 +6,7 @@
 mod builder;
 mod display;
 pub mod eval;
+pub mod foreign;
 mod graph;
 pub mod grouping;
 mod op;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::foreign::Foreign;
 use crate::{FunctionId, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -114,6 +115,8 @@ pub enum Op {
     /// Tells the [`Host`](crate::Host) about this node's span. `Probe::Value` has one input, the others none.
     /// Probes fire in the order of the graph, so a loop that holds one runs on one thread.
     Probe(Probe),
+    /// Calls a routine of another language, or reaches into its memory.
+    Foreign(Arc<Foreign>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -279,7 +282,7 @@ pub enum Probe {
 impl Op {
     /// Whether the node matters even when nothing uses its outputs, apart from what its regions and callees do.
     pub fn has_effect(&self) -> bool {
-        matches!(self, Op::Assert(_) | Op::Require { .. } | Op::Timed | Op::Probe(_))
+        matches!(self, Op::Assert(_) | Op::Require { .. } | Op::Timed | Op::Probe(_) | Op::Foreign(_))
     }
 
     /// How many of the first of its `count` inputs make every output an error by being one.

@@ -17,6 +17,7 @@ fn plain(op: &Op, inputs: &[Type]) -> Option<Vec<Type>> {
     Some(match (op, inputs) {
         (Op::Next, [stream @ Type::Stream(element)]) => vec![Type::Bool, (**element).clone(), stream.clone()],
         (Op::Call { results, .. }, _) => results.to_vec(),
+        (Op::Foreign(it), _) if it.step.inputs() == inputs => it.step.output().into_iter().collect(),
         (Op::Apply, [Type::Function(signature), arguments @ ..]) if signature.params == arguments => {
             signature.results.clone()
         }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use potok_syntax::{Diagnostic, SourceFile, TextRange};
 
 use crate::graph::GraphFeatures;
+use crate::native::{Library, LibraryRequest};
 use crate::text::TextFeatures;
 use crate::{Executable, Request, Target};
 
@@ -31,7 +32,7 @@ pub trait Analysis: TextFeatures + GraphFeatures + Send + Sync {
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>>;
 
     /// What the file offers to callers in C, in a language that has modules.
-    fn library(&self, _name: &str) -> Option<Result<crate::native::Library, Vec<Diagnostic>>> {
+    fn library(&self, _request: &LibraryRequest) -> Option<Result<Library, Vec<Diagnostic>>> {
         None
     }
 

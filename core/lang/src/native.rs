@@ -4,8 +4,7 @@
 
 use std::fmt::Write;
 
-use potok_ir::{FunctionId, Program};
-use potok_syntax::Diagnostic;
+use potok_ir::{FunctionId, Program, Span};
 
 /// A file name and its text, which is the same for every program.
 pub type Support = (&'static str, &'static str);
@@ -17,13 +16,21 @@ pub struct Glue {
     pub code: String,
 }
 
+pub struct LibraryRequest<'a> {
+    /// Of the library, without `lib` and an extension.
+    pub name: &'a str,
+    /// Whether another library has this symbol, so that a function must not take it.
+    pub is_taken: &'a dyn Fn(&str) -> bool,
+}
+
 pub struct Library {
     /// The glue finds each as `const sisal::Program* const exported_N`, from 0.
     pub functions: Vec<(Program, FunctionId)>,
     /// For callers in C.
     pub header: String,
     pub glue: Glue,
-    pub warnings: Vec<Diagnostic>,
+    /// The procedures that C cannot call, each with a sentence that says why.
+    pub omitted: Vec<(Span, String)>,
 }
 
 /// Any text as a C++ string literal.

@@ -95,8 +95,9 @@ pub trait ProgramIo: Send + Sync {
         None
     }
 
-    /// The same reading and printing in C++, for a language that can be compiled ahead of time.
-    fn native(&self) -> Option<crate::native::Glue> {
+    /// The same reading and printing in C++, for a language that can be compiled ahead of time. `place` spells a
+    /// span for messages.
+    fn native(&self, _place: &dyn Fn(potok_ir::Span) -> String) -> Option<crate::native::Glue> {
         None
     }
 

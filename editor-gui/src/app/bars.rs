@@ -1,6 +1,7 @@
 //! The strip along the top: menus, tabs, and the controls of a full run.
 
 use egui::{Align, Button, DragValue, Layout, MenuBar, ProgressBar, RichText, ScrollArea, Sense, Ui};
+use potok_jit_runner::live::ForeignCode;
 
 use super::Editor;
 use super::chooser::Purpose;
@@ -69,6 +70,9 @@ impl Editor {
                     self.choose_file(Purpose::Export(format));
                 }
             }
+            ui.separator();
+            let is_allowed = matches!(self.services.foreign, ForeignCode::Allowed(_));
+            self.items(ui, &[if is_allowed { Command::ForbidForeign } else { Command::AllowForeign }]);
             ui.separator();
             self.items(ui, &[Command::Close, Command::Quit]);
         });

@@ -2,6 +2,7 @@
 
 use egui::{Grid, Key, KeyboardShortcut, Modifiers, Ui};
 use potok_ide::document::Direction;
+use potok_jit_runner::live::ForeignCode;
 
 use super::Editor;
 use super::chooser::Purpose;
@@ -9,6 +10,8 @@ use super::dialogs::{After, Dialog};
 use super::preferences::Preferences;
 use super::search::Search;
 use crate::canvas::{Canvas, CanvasCommand};
+use crate::services::refusing_foreign_code;
+use crate::tab::Tab;
 use crate::widgets::key_names;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +29,8 @@ pub enum Command {
     PreviousTab,
     Run,
     Stop,
+    AllowForeign,
+    ForbidForeign,
     Theme,
     Sidebar,
     MoveText,
@@ -89,6 +94,8 @@ impl Command {
             Command::PreviousTab => "Previous tab",
             Command::Run => "Run",
             Command::Stop => "Stop",
+            Command::AllowForeign => "Allow foreign code",
+            Command::ForbidForeign => "Forbid foreign code",
             Command::Theme => "Light or dark",
             Command::Sidebar => "Files and palette",
             Command::MoveText => "Text beside or below",
@@ -149,6 +156,8 @@ impl Editor {
             (Command::PreviousTab, active) => self.activate(Some((active.unwrap_or(0) + count - 1) % count)),
             (Command::Run, Some(index)) => self.tabs[index].start_full_run(&services, self.threads),
             (Command::Stop, Some(index)) => self.tabs[index].full_run.iter_mut().for_each(|run| run.stop()),
+            (Command::AllowForeign, _) => self.treat_foreign_code(ForeignCode::Allowed(self.options.libraries.clone())),
+            (Command::ForbidForeign, _) => self.treat_foreign_code(refusing_foreign_code()),
             (Command::StartPage, _) => self.activate(None),
             (Command::Keys, _) => self.dialog = Some(Dialog::Keys),
             (Command::Theme, _) => self.prefer(|it| it.dark = Some(services.context.theme() == egui::Theme::Light)),
@@ -156,6 +165,12 @@ impl Editor {
             (Command::MoveText, _) => self.prefer(|it| it.text_beside = Some(!it.has_text_beside(&services.context))),
             (Command::Close | Command::Undo | Command::Redo | Command::Run | Command::Stop, None) => {}
         }
+    }
+
+    /// The choice lasts until the window closes, and is no preference: the next window may hold a stranger's files.
+    fn treat_foreign_code(&mut self, foreign: ForeignCode) {
+        self.services.foreign = foreign;
+        self.tabs.iter_mut().for_each(Tab::rest);
     }
 
     pub(super) fn prefer(&mut self, change: impl FnOnce(&mut Preferences)) {

@@ -27,7 +27,7 @@ use preferences::Preferences;
 pub use start::Example;
 use watcher::Watcher;
 
-use crate::services::Services;
+use crate::services::{Services, refusing_foreign_code};
 use crate::tab::{Jump, Tab};
 use crate::theme;
 
@@ -41,6 +41,8 @@ pub struct Options {
     pub dialect: Option<String>,
     pub include: Vec<PathBuf>,
     pub encoding: Option<Encoding>,
+    /// As `--link` gives them. None is loaded until the person allows foreign code.
+    pub libraries: Vec<PathBuf>,
     pub examples: &'static [Example],
     pub launcher: Launcher,
     /// For drafts, preferences and unpacked examples.
@@ -85,8 +87,12 @@ impl Editor {
         let (roots, include, dialect) =
             (root.iter().cloned().collect(), options.include.clone(), options.dialect.clone());
         workspace.set_options(WorkspaceOptions { roots, include, dialect });
-        let services =
-            Services { workspace: Arc::new(workspace), launcher: options.launcher.clone(), context: context.clone() };
+        let services = Services {
+            workspace: Arc::new(workspace),
+            launcher: options.launcher.clone(),
+            foreign: refusing_foreign_code(),
+            context: context.clone(),
+        };
         let preferences = Preferences::read(&options.state_folder);
         preferences.apply(context);
         let mut editor = Editor {

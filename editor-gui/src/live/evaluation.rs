@@ -33,7 +33,10 @@ impl Evaluation {
             let prepared = guarded(|| prepare(services)).flatten();
             let Some(started) = wanted.upgrade() else { return };
             let context = services.context.clone();
-            let launch = |(job, call)| (services.launcher.start(job, move || context.request_repaint()), call);
+            let launch = |(job, call)| {
+                let job = Job { foreign: services.foreign.clone(), ..job };
+                (services.launcher.start(job, move || context.request_repaint()), call)
+            };
             started.get_or_init(|| prepared.map(launch));
         });
         Evaluation { started, began: Instant::now() }

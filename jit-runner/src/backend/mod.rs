@@ -1,6 +1,7 @@
 //! Turns units of loop code into machine code with Cranelift, each when it is first needed.
 
 mod exprs;
+mod foreign;
 mod statements;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -140,6 +141,9 @@ impl Names<'_> {
 
 impl Machine {
     pub fn new(tables: Tables) -> Result<Machine, Stop> {
+        if let Some(foreign) = tables.foreign.iter().find(|foreign| foreign.linked.get().is_none()) {
+            return Err(Stop::Internal(format!("`{foreign:?}` was not linked")));
+        }
         let linker = Mutex::new(Some(Linker::new(tables.units.len())?));
         Ok(Machine { entries: tables.units.iter().map(|_| AtomicUsize::new(0)).collect(), tables, linker })
     }

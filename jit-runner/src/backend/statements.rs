@@ -136,7 +136,7 @@ impl Translator<'_, '_> {
     }
 
     pub fn call(&mut self, callee: Callee, given: &[Value], results: &[Kind], is_tail: bool) -> Vec<ir::Value> {
-        let is_helper = matches!(callee, Callee::Helper(_));
+        let is_helper = matches!(callee, Callee::Helper(_) | Callee::Foreign(_));
         let mut values = if is_helper { Vec::new() } else { vec![self.worker] };
         values.extend(self.all(given));
         let (convention, address) = match callee {
@@ -146,6 +146,7 @@ impl Translator<'_, '_> {
                 let call = if is_tail { ins.return_call(target, &values) } else { ins.call(target, &values) };
                 return self.builder.inst_results(call).to_vec();
             }
+            Callee::Foreign(step) => return self.foreign(&self.names.tables.foreign[step as usize], &values),
             Callee::At(address) => (CallConv::Tail, self.value(address)),
             Callee::Helper(helper) => (
                 self.names.module.isa().default_call_conv(),

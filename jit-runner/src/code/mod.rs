@@ -209,6 +209,8 @@ pub enum Callee {
     /// A unit whose address is in a value.
     At(Value),
     Helper(Helper),
+    /// A step in the table of foreign ones. `Keep` takes nothing here, and gives the address of its routine.
+    Foreign(u32),
 }
 
 #[derive(Clone, Debug, Default)]

@@ -158,7 +158,18 @@ impl Compiler {
         let absolute = |path: &Path| std::path::absolute(path).map(OsString::from).map_err(|error| error.to_string());
         let mut arguments: Vec<OsString> = objects.into_iter().map(OsString::from).collect();
         arguments.extend(project.is_library.then(|| "-shared".into()));
-        arguments.extend(libraries.iter().map(|library| absolute(library)).collect::<Result<Vec<_>, _>>()?);
+        // They may need one another, in any order.
+        arguments.extend((cfg!(target_os = "linux") && !libraries.is_empty()).then(|| "-Wl,--no-as-needed".into()));
+        for library in libraries {
+            if !library.exists() {
+                arguments.push(OsString::from_iter(["-l:".as_ref(), library.as_os_str()]));
+                continue;
+            }
+            // The product seeks each where it is now.
+            let file = absolute(library)?;
+            let folder = Path::new(&file).parent().unwrap_or(Path::new("/")).into();
+            arguments.extend([file, "-Xlinker".into(), "-rpath".into(), "-Xlinker".into(), folder]);
+        }
         arguments.extend(words(&setting("LDFLAGS").unwrap_or_default()).into_iter().map(OsString::from));
         arguments.extend(["-o".into(), absolute(output)?]);
         self.run(project, &arguments)

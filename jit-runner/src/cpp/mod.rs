@@ -5,6 +5,7 @@
 
 mod compiler;
 mod exprs;
+mod foreign;
 mod statements;
 mod tables;
 mod units;
@@ -13,7 +14,7 @@ use std::fmt::Write;
 
 pub use compiler::{Compiler, host_lanes};
 use potok_ir::{FunctionId, Program, Span};
-use potok_lang::native::{Glue, Library, Support};
+use potok_lang::native::{Glue, Library, Support, literal};
 
 use crate::{Options, lower};
 
@@ -54,8 +55,12 @@ pub struct Project {
 }
 
 impl Project {
+    /// The program has been through [`crate::foreign::link`], as have those of a library.
     pub fn command(program: &Program, entry: FunctionId, io: Glue, target: &Target) -> Project {
-        let code = preamble(target) + &translate(program, entry, "entry_program", target);
+        let mut code = preamble(target) + &translate(program, entry, "entry_program", target);
+        let messages: String =
+            crate::foreign::crash_messages(program).iter().flatten().map(|it| literal(it) + ", ").collect();
+        _ = writeln!(code, "extern const char* const crash_messages[5] = {{{messages}}};");
         Project {
             name: target.name.to_owned(),
             is_library: false,
@@ -96,8 +101,15 @@ fn preamble(target: &Target) -> String {
 /// Defines `symbol`, which points to a `sisal::Program`.
 fn translate(program: &Program, entry: FunctionId, symbol: &str, target: &Target) -> String {
     let tables = lower::lower_with_lanes(program, entry, &Options::default(), target.lanes);
-    let units = units::Units::new(&tables, target);
-    let mut out = format!("\nnamespace {{\nnamespace code_of_{symbol} {{\n\n");
+    let units = units::Units::new(&tables, format!("foreign_of_{symbol}"), target);
+    let mut out = String::new();
+    // A routine that is defined elsewhere cannot be declared in a namespace without a name.
+    if !tables.foreign.is_empty() {
+        _ = writeln!(out, "\nnamespace {} {{", units.foreign_space);
+        foreign::write(&mut out, &tables.foreign);
+        out.push_str("}\n");
+    }
+    _ = writeln!(out, "\nnamespace {{\nnamespace code_of_{symbol} {{\n");
     units.declare(&mut out);
     tables::write(&mut out, &units, target);
     units.ids().for_each(|unit| statements::write_unit(&mut out, &units, unit));

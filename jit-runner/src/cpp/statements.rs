@@ -140,6 +140,7 @@ impl Writer<'_> {
                 (format!("reinterpret_cast<{results} (*)(const Worker&{params})>({})", self.typed(address)), true)
             }
             Callee::Helper(helper) => (format!("sisal::{}", helper_name(helper)), false),
+            Callee::Foreign(step) => (format!("{}::foreign_{step}", self.units.foreign_space), false),
         }
     }
 
@@ -149,7 +150,7 @@ impl Writer<'_> {
 
     fn call(&mut self, callee: Callee, arguments: &[Value], results: &[Value]) {
         let (target, jumps) = self.target(callee, arguments, results);
-        if let Callee::Helper(_) = callee {
+        if let Callee::Helper(_) | Callee::Foreign(_) = callee {
             let arguments: Vec<String> = arguments.iter().map(|&value| self.argument(value)).collect();
             let result = results.first().map(|&result| format!("const {} = ", self.declared(result)));
             return line!(self, "{}{target}({});", result.unwrap_or_default(), arguments.join(", "));

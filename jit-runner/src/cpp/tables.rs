@@ -78,7 +78,7 @@ fn numbers(words: &[usize]) -> Vec<String> {
 fn write_layout(out: &mut String, number: usize, layout: &Layout, ty: &Type) {
     let form = match layout.shape {
         Shape::Array(_) => "Array",
-        Shape::Boxed => "Boxed",
+        Shape::Boxed | Shape::Keeper => "Boxed",
         Shape::Stream => "Stream",
     };
     _ = writeln!(out, "// {form} of {:.100}", comment(&ty.to_string()));
@@ -90,7 +90,9 @@ fn write_layout(out: &mut String, number: usize, layout: &Layout, ty: &Type) {
     _ = writeln!(out, "const Word error_{number}[{}] = {{{}}};", error.len().max(1), error.join(", "));
     let pointers = list(out, "Word", &format!("pointers_{number}"), &numbers(&layout.pointers));
     let (start, size) = (layout.start(), layout.size);
-    _ = writeln!(out, "const Layout layout_{number} = {{Form::{form}, {start}, {size}, {pointers}, error_{number}}};");
+    let finish = if layout.shape == Shape::Keeper { ", release_kept" } else { "" };
+    let fields = format!("Form::{form}, {start}, {size}, {pointers}, error_{number}{finish}");
+    _ = writeln!(out, "const Layout layout_{number} = {{{fields}}};");
 }
 
 fn gather(tables: &Tables, first: usize, gather: &Gather) -> String {

@@ -11,6 +11,8 @@ use crate::lower::Tables;
 
 pub struct Units<'a> {
     pub tables: &'a Tables,
+    /// The namespace of the foreign steps.
+    pub foreign_space: String,
     /// Absent for a unit that nothing reaches.
     units: Vec<Option<Unit>>,
     /// The units that streams name by their numbers.
@@ -57,9 +59,9 @@ fn each_statement(block: &Block, visit: &mut impl FnMut(&Statement)) {
 }
 
 impl<'a> Units<'a> {
-    pub fn new(tables: &'a Tables, target: &Target) -> Units<'a> {
+    pub fn new(tables: &'a Tables, foreign_space: String, target: &Target) -> Units<'a> {
         let (units, thunks, results) = (vec![None; tables.units.len()], Vec::new(), BTreeSet::new());
-        let mut it = Units { tables, units, thunks, results };
+        let mut it = Units { tables, foreign_space, units, thunks, results };
         let mut pending = Vec::new();
         let mut add = |it: &mut Units, id: UnitId, name: &str, remark: String, is_cold: bool| {
             let name = identifier(&format!("{name} {}", id.0));

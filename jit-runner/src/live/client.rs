@@ -7,6 +7,7 @@ use std::process::{Child, ChildStdin, ChildStdout, Stdio};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
+use potok_ir::foreign::Routine;
 use potok_ir::{Span, Stop};
 
 use super::WORKER_ARGUMENT;
@@ -42,12 +43,14 @@ impl Launcher {
         match self.spawn() {
             Ok((child, input, output)) => {
                 shared.state().child = Some(child);
+                let suspect = job.program.foreign_routines().next().cloned();
                 std::thread::spawn(move || write_commands(input, &job, queued));
                 let shared = shared.clone();
-                std::thread::spawn(move || read_answers(output, &shared, notify));
+                std::thread::spawn(move || read_answers(output, &shared, suspect.as_deref(), notify));
             }
             Err(error) => {
-                shared.state().fail(format!("the worker {} did not start: {error}", self.program.display()));
+                let fault = format!("the worker {} did not start: {error}", self.program.display());
+                shared.state().fail(Stop::Internal(fault));
                 notify();
             }
         }
@@ -94,11 +97,11 @@ impl Shared {
 
 impl State {
     /// Makes the report final, since no other will come.
-    fn fail(&mut self, fault: String) {
+    fn fail(&mut self, stop: Stop) {
         let report = Arc::make_mut(&mut self.report);
         report.tracing = false;
         report.running.clear();
-        report.outcome.get_or_insert(Err(Stop::Internal(fault)));
+        report.outcome.get_or_insert(Err(stop));
     }
 }
 
@@ -157,7 +160,8 @@ fn write_commands(mut input: ChildStdin, job: &Job, commands: mpsc::Receiver<Com
     commands.into_iter().try_for_each(|command| send(&mut input, &command))
 }
 
-fn read_answers(output: ChildStdout, shared: &Shared, notify: impl Fn()) {
+/// `suspect` is a foreign routine that the program calls: with one, a worker that dies is no fault of Potok's.
+fn read_answers(output: ChildStdout, shared: &Shared, suspect: Option<&Routine>, notify: impl Fn()) {
     let announce = || {
         shared.changed.notify_all();
         notify();
@@ -179,6 +183,10 @@ fn read_answers(output: ChildStdout, shared: &Shared, notify: impl Fn()) {
     }
     let child = shared.state().child.take();
     let status = child.and_then(|mut child| child.kill().and_then(|()| child.wait()).ok());
-    shared.state().fail(status.map_or("the worker ended".to_owned(), |status| format!("the worker ended ({status})")));
+    let how = status.map(|status| format!(" ({status})")).unwrap_or_default();
+    shared.state().fail(match suspect {
+        Some(routine) => routine.stop(format!("the run ended{how}; it calls foreign code, such as `{}`", routine.name)),
+        None => Stop::Internal(format!("the worker ended{how}")),
+    });
     announce();
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::{self, Read, Write};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use potok_ir::{Array, FunctionId, Preview, Program, Span, Stop, Value};
@@ -25,6 +26,16 @@ pub struct Job {
     pub traces: bool,
     /// The iteration to show of each loop, from 0. A loop that is not listed shows its first.
     pub chosen: Vec<(Span, u64)>,
+    pub foreign: ForeignCode,
+}
+
+/// Foreign code can do anything, so opening a file must not be enough to run it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ForeignCode {
+    /// With what the person does to allow it.
+    Refused(String),
+    /// With the libraries, as `--link` names them.
+    Allowed(Vec<PathBuf>),
 }
 
 impl Job {
@@ -40,6 +51,7 @@ impl Job {
             preview_size: 24,
             traces: true,
             chosen: Vec::new(),
+            foreign: ForeignCode::Refused("use `potok run`".to_owned()),
         }
     }
 

@@ -12,7 +12,7 @@ mod scopes;
 mod worker;
 
 pub use client::{Launcher, Run};
-pub use messages::{Grid, Iterations, Job, Page, Query, Report, Subject, Timing};
+pub use messages::{ForeignCode, Grid, Iterations, Job, Page, Query, Report, Subject, Timing};
 pub use worker::serve;
 
 /// The argument with which the binary must call [`serve`].

@@ -1,28 +1,35 @@
 //! The worker's end of the pipe.
 
-use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use potok_ir::{Host, Preview, Probe, Settings, Span, Stop, Value, eval};
 
-use super::messages::{Answer, Command, Job, Query, Report, Subject, receive, send};
+use super::messages::{Answer, Command, ForeignCode, Job, Query, Report, Subject, receive, send};
 use super::pages;
 use super::recorder::Recorder;
 use super::scopes::Scopes;
+use crate::foreign::{self, Libraries};
 use crate::{Compiled, Options, Watchdog};
 
 const PROGRESS_EVERY: Duration = Duration::from_millis(200);
 /// Tracing takes the evaluator, so only a run that was this short is repeated for it.
 const TRACEABLE: Duration = Duration::from_millis(500);
 
+static ANSWERS: OnceLock<Mutex<BufWriter<File>>> = OnceLock::new();
+
 /// Runs the job that comes on standard input, then answers questions about it until that input ends.
 pub fn serve() -> io::Result<()> {
-    let job: Job = receive(&mut io::stdin())?;
-    let commands = listen();
+    let (input, output) = foreign::take_standard_streams()?;
+    ANSWERS.get_or_init(|| Mutex::new(BufWriter::new(output)));
+    let mut input = BufReader::new(input);
+    let job: Job = receive(&mut input)?;
+    let commands = listen(input);
     let worker = Worker::new(job);
     let began = Instant::now();
-    let compiled = worker.limited(|| crate::compile(&worker.job.program, worker.job.entry, &Options::default()));
+    let compiled = worker.limited(|| compile(&worker.job));
     worker.progress.lock().compile_time = began.elapsed();
     let compiled = compiled.unwrap_or_else(|stop| worker.progress.abandon(stop));
 
@@ -44,11 +51,24 @@ pub fn serve() -> io::Result<()> {
     Ok(())
 }
 
+/// Loading a library runs its code too, so none is loaded for a program that calls no routine.
+fn compile(job: &Job) -> Result<Compiled, Stop> {
+    let libraries = match (job.program.foreign_routines().next(), &job.foreign) {
+        (None, _) => Libraries::default(),
+        (Some(routine), ForeignCode::Allowed(paths)) => Libraries::open(paths).map_err(|fault| routine.stop(fault))?,
+        (Some(routine), ForeignCode::Refused(remedy)) => {
+            return Err(routine.stop(format!("`{}` is foreign code, which is not allowed yet; {remedy}", routine.name)));
+        }
+    };
+    foreign::link(&job.program, &libraries).map_err(|mut faults| faults.remove(0))?;
+    crate::compile(&job.program, job.entry, &Options::default())
+}
+
 /// Reads on a thread of its own, so that the end of the parent is noticed in the middle of a run too.
-fn listen() -> mpsc::Receiver<Command> {
+fn listen(mut input: BufReader<File>) -> mpsc::Receiver<Command> {
     let (sender, commands) = mpsc::channel();
     std::thread::spawn(move || {
-        while let Ok(command) = receive(&mut io::stdin()) {
+        while let Ok(command) = receive(&mut input) {
             sender.send(command).ok();
         }
         std::process::exit(0);
@@ -57,7 +77,8 @@ fn listen() -> mpsc::Receiver<Command> {
 }
 
 fn answer(answer: &Answer) {
-    if send(&mut io::stdout().lock(), answer).is_err() {
+    let output = ANSWERS.get().expect("serving begins by taking the pipe");
+    if send(&mut *output.lock().unwrap_or_else(PoisonError::into_inner), answer).is_err() {
         std::process::exit(0);
     }
 }

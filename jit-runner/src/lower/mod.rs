@@ -6,6 +6,7 @@
 
 mod arrays;
 mod calls;
+mod foreign;
 mod forks;
 mod interchange;
 mod objects;

@@ -138,6 +138,7 @@ impl Lowerer<'_> {
             | Op::Concat
             | Op::Replace
             | Op::Append => UNKNOWN_COST,
+            Op::Foreign(it) if matches!(it.step, potok_ir::foreign::Step::Call(_)) => UNKNOWN_COST,
             Op::Unary(Unary::Math(_)) => 160,
             _ => {
                 if speculates {

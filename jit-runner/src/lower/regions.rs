@@ -151,6 +151,7 @@ impl Lowerer<'_> {
             Op::Assert(message) => self.assert(turn, Stop::ASSERTION_FAILED, message),
             Op::Require { code, message } => self.assert(turn, code, message),
             Op::Timed => self.timed(turn),
+            Op::Foreign(foreign) => self.foreign(turn, foreign),
             Op::Probe(probe) => {
                 let (ty, vals) = turn
                     .inputs

@@ -105,6 +105,7 @@ pub fn obstacle_in(
         Op::MakeUnion { .. } | Op::Wrap(_) | Op::Lambda => Some("it makes unions, lists or functions"),
         Op::EmptyStream(_) | Op::Next | Op::Unfold | Op::Delay => Some("it uses streams"),
         Op::Timed | Op::Probe(_) => Some("it is watched"),
+        Op::Foreign(_) => Some("it calls foreign code"),
         Op::For(_) | Op::While(_) => {
             let ports = graph.outputs(inner).into_iter().chain(graph.inputs(inner));
             ports.into_iter().any(|port| !is_plain(graph.ty(port))).then_some("it makes arrays")

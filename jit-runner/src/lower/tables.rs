@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicIsize, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use potok_ir::foreign::Foreign;
 use potok_ir::scalar::{INT_ERROR, REAL_ERROR_BITS};
 use potok_ir::{FunctionId, Program, Type};
 use rustc_hash::FxHashMap;
@@ -24,6 +25,7 @@ pub struct Tables {
     pub start: UnitId,
     pub sites: Vec<Site>,
     pub tasks: Vec<Task>,
+    pub foreign: Vec<Arc<Foreign>>,
     /// Words that compiled code sets.
     pub switches: Vec<AtomicU64>,
     pub remarks: Remarks,
@@ -78,6 +80,7 @@ impl Tables {
             start: UnitId(functions as u32),
             sites: Vec::new(),
             tasks: Vec::new(),
+            foreign: Vec::new(),
             switches: Vec::new(),
             remarks: Remarks::default(),
             has_probes: false,
@@ -148,6 +151,14 @@ impl Tables {
             all.push(Arc::new(Layout { shape, size, pointers, error, census: self.census.clone() }));
             all.len() as u32 - 1
         })
+    }
+
+    /// By their numbers, each with the type of its elements or content.
+    pub fn all_layouts(&self) -> Vec<(Arc<Layout>, Type)> {
+        let Layouts { all, numbers } = &*self.layouts();
+        let mut types: Vec<(u32, &Type)> = numbers.iter().map(|((_, ty), &number)| (number, ty)).collect();
+        types.sort_by_key(|(number, _)| *number);
+        all.iter().cloned().zip(types.into_iter().map(|(_, ty)| ty.clone())).collect()
     }
 
     pub fn layout_for(&self, shape: Shape, ty: &Type) -> Arc<Layout> {

@@ -16,7 +16,7 @@ pub mod at {
     pub const LENGTH: usize = 3;
     /// A lower bound and an extent for each dimension, and then the elements.
     pub const DIMS: usize = 4;
-    /// Of a union its tag; of a closure its code; of a stream its state.
+    /// Of a union its tag; of a closure its code; of a stream its state; of a keeper its routine.
     pub const HEAD: usize = 2;
     /// The cells of a union, a box or a closure.
     pub const CONTENT: usize = 3;
@@ -31,6 +31,8 @@ pub mod at {
 pub enum Shape {
     Array(u8),
     Boxed,
+    /// A box of one word, on which a foreign routine is called when the box is freed.
+    Keeper,
     Stream,
 }
 
@@ -53,7 +55,7 @@ impl Layout {
     pub fn start(&self) -> usize {
         match self.shape {
             Shape::Array(rank) => at::DIMS + 2 * usize::from(rank),
-            Shape::Boxed => at::CONTENT,
+            Shape::Boxed | Shape::Keeper => at::CONTENT,
             Shape::Stream => at::ELEMENT,
         }
     }
@@ -158,7 +160,7 @@ impl Object {
         let layout = self.layout();
         let count = match layout.shape {
             Shape::Array(_) => self.get(at::LENGTH) as usize,
-            Shape::Boxed => 1,
+            Shape::Boxed | Shape::Keeper => 1,
             Shape::Stream => {
                 [at::REST, at::SECOND].into_iter().for_each(|word| visit(Object(self.get(word))));
                 usize::from(self.has_element())
@@ -173,6 +175,11 @@ impl Object {
     /// Frees the memory alone: what it pointed to has been released or moved.
     pub(super) fn free(self) {
         let layout = self.layout();
+        if layout.shape == Shape::Keeper {
+            // SAFETY: a keeper is made only for a routine that takes one word, and returns nothing or a word.
+            let routine = unsafe { std::mem::transmute::<usize, extern "C" fn(Word)>(self.get(at::HEAD) as usize) };
+            routine(self.get(at::CONTENT));
+        }
         let capacity = if let Shape::Array(_) = layout.shape { self.get(at::CAPACITY) as usize } else { 1 };
         layout.census.iter().for_each(|census| _ = census.fetch_sub(1, Ordering::Relaxed));
         if let Some(block) = layout.block(capacity) {

@@ -120,7 +120,7 @@ fn compile(
     snapshot: &Snapshot,
     target: Target,
 ) -> impl Future<Output = std::result::Result<Job, Vec<potok_syntax::Diagnostic>>> + use<> {
-    let limits = snapshot.session.settings().live;
+    let limits = snapshot.session.live_settings();
     let limits = settings::Live { timeout_seconds: limits.timeout_seconds.max(MIN_SECONDS), ..limits };
     let files = snapshot.session.workspace.files().clone();
     live::compile(snapshot.analysis.clone(), files, Request { target, watch: None }, limits)

@@ -189,6 +189,10 @@ impl Machine {
                 host.probe(*probe, step.span, &mut || inputs.first().cloned().unwrap_or(Value::Nil));
                 Vec::new()
             }
+            (Op::Foreign(foreign), _, inputs) => match super::foreign::take(foreign, inputs)? {
+                Some(Value::Error(_)) => vec![self.error(step.span, "foreign code gave the bits of an error", &[])],
+                output => output.into_iter().collect(),
+            },
             (Op::Timed, _, [Value::Real(seconds)]) => {
                 let ticket = host.begin_timed(*seconds, step.span);
                 let values = self.values(frame, &step.blocks[0], Vec::new())?;

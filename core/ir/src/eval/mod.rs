@@ -4,6 +4,7 @@
 //! its last use, without which replacing an element would copy the array and a stream would never be freed.
 
 mod calls;
+mod foreign;
 mod loops;
 mod machine;
 mod operations;

@@ -2,6 +2,7 @@
 
 mod data;
 mod data_syntax;
+mod native;
 mod numbers;
 mod printing;
 
@@ -11,7 +12,8 @@ use std::sync::Arc;
 
 use data_syntax::DataFile;
 pub use numbers::{shortest, show};
-use potok_ir::{Origin, Value};
+use potok_ir::{Origin, Span, Value};
+use potok_lang::native::Glue;
 use potok_lang::{Format, Input, ProgramIo, WriteError};
 use potok_syntax::{Diagnostic, Files, SourceFile, read_text};
 use rustc_hash::FxHashMap;
@@ -37,13 +39,17 @@ pub enum Results {
 
 type Failure = Box<Diagnostic>;
 
+/// Of the data file that `FILE` names.
+fn file_name(name: &str) -> String {
+    if Path::new(name).extension().is_none() { format!("{name}.dat") } else { name.to_owned() }
+}
+
 impl Io {
     /// `None` is standard input.
     fn path_of(&self, datum: &Datum, given: Option<&Path>) -> Option<PathBuf> {
         let in_folder = |name: &str| self.folder.as_deref().unwrap_or(Path::new("")).join(name);
         match &datum.file {
-            Some(name) if Path::new(name).extension().is_none() => Some(in_folder(&format!("{name}.dat"))),
-            Some(name) => Some(in_folder(name)),
+            Some(name) => Some(in_folder(&file_name(name))),
             None if given.is_some() => given.filter(|path| path.as_os_str() != "-").map(Path::to_owned),
             None => Some(in_folder(DEFAULT_FILE)).filter(|path| self.folder.is_some() || path.exists()),
         }
@@ -92,6 +98,11 @@ impl ProgramIo for Io {
             }
             Ok(opened[&path].clone())
         }))
+    }
+
+    fn native(&self, place: &dyn Fn(Span) -> String) -> Option<Glue> {
+        let Results::Log(printed) = &self.results else { return None };
+        Some(native::command(&self.data, printed, place))
     }
 
     fn write_results(

@@ -1,7 +1,6 @@
 //! Calls. The caller gives each array the bounds that the callee declares, and reads the results by them.
 
 use potok_ir::{Binary, Op, Port, Ports};
-use potok_syntax::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::emit::{Range, Walk};
@@ -10,32 +9,28 @@ use super::stores::Layout;
 use super::{Lowerer, scalar_type};
 use crate::check::{Check, constant_extent};
 use crate::hir::{Argument, Axis, Call, Formal, Part, PartId, Routine, Section, Variable};
+use crate::types::Ty;
 
 impl<'a> Lowerer<'_, 'a> {
-    pub(super) fn callee(&self, routine: &Routine) -> Option<PartId> {
-        match routine {
-            Routine::Part(id) => Some(*id),
-            Routine::Formal(position) => self.instance.1[*position],
-            Routine::Foreign(..) => None,
-        }
+    /// What a routine stands for in this instance: a part, or a foreign routine.
+    fn actual(&self, routine: &Routine) -> Option<Routine> {
+        if let Routine::Formal(position) = routine { self.instance.1[*position].clone() } else { Some(routine.clone()) }
     }
 
-    fn refuse_foreign(&mut self, routine: &Routine) {
-        if let Routine::Foreign(name, span) = routine
-            && self.shared.errors.iter().all(|error| error.span != *span)
-        {
-            let error = Diagnostic::error(
-                "external",
-                *span,
-                format!("there is no routine `{name}`: the program does not define it"),
-            );
-            self.shared.errors.push(error.note("routines in C and Fortran cannot be linked yet"));
-        }
+    pub(super) fn callee(&self, routine: &Routine) -> Option<PartId> {
+        if let Routine::Part(id) = self.actual(routine)? { Some(id) } else { None }
     }
 
     /// Gives the results, and then the log if the callee prints.
     pub(super) fn call(&mut self, call: &Call) -> Ports {
-        self.refuse_foreign(&call.routine);
+        self.call_returning(call, None)
+    }
+
+    /// `returns` is the type of a function.
+    pub(super) fn call_returning(&mut self, call: &Call, returns: Option<Ty>) -> Ports {
+        if let Some(Routine::Foreign(name, span)) = self.actual(&call.routine) {
+            return self.foreign_call(&name, span, call, returns);
+        }
         let Some(id) = self.callee(&call.routine) else { return Ports::new() };
         let (callee, mut sizes) = (&self.shared.hir.parts[id], FxHashMap::default());
         let variables = || {
@@ -69,8 +64,7 @@ impl<'a> Lowerer<'_, 'a> {
         let mut routines = Vec::new();
         for argument in &call.inputs {
             let routine = if let Argument::Routine(routine, _) = argument { Some(routine) } else { None };
-            routine.into_iter().for_each(|routine| self.refuse_foreign(routine));
-            routines.push(routine.and_then(|routine| self.callee(routine)));
+            routines.push(routine.and_then(|routine| self.actual(routine)));
         }
         let (results, function) = (self.shared.signature(id).results.into(), self.shared.function((id, routines)));
         self.b.add(Op::Call { function, results }, &arguments)
@@ -163,7 +157,9 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     pub(super) fn take_results(&mut self, call: &Call, results: &[Port]) {
-        let Some(callee) = self.callee(&call.routine).map(|id| &self.shared.hir.parts[id]) else { return };
+        let Some(callee) = self.callee(&call.routine).map(|id| &self.shared.hir.parts[id]) else {
+            return call.results.iter().zip(results).for_each(|(it, &value)| self.take_foreign_result(it, value));
+        };
         for ((section, &id), &value) in call.results.iter().zip(&callee.results).zip(results) {
             self.take_result(section, &callee.variables[id], value);
         }

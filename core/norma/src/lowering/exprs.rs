@@ -113,7 +113,8 @@ impl Lowerer<'_, '_> {
             }
             ExprKind::Standard(function, arguments) => self.standard(*function, arguments, expr.ty),
             ExprKind::Call(call) => {
-                self.call(call).first().copied().unwrap_or_else(|| self.b.error(super::scalar_type(expr.ty)))
+                let value = self.call_returning(call, Some(expr.ty)).first().copied();
+                value.unwrap_or_else(|| self.b.error(super::scalar_type(expr.ty)))
             }
             ExprKind::Reduce(fold, domain, term) => {
                 self.reduced.get(&Arc::as_ptr(term)).copied().unwrap_or_else(|| {

@@ -9,6 +9,7 @@ mod demand;
 mod emit;
 mod exprs;
 mod fills;
+mod foreign;
 mod iterations;
 mod lists;
 mod loops;
@@ -47,8 +48,8 @@ pub struct Lowered {
     pub data: Vec<usize>,
 }
 
-/// A part, with the part that stands for each of its inputs that is one.
-type Instance = (PartId, Vec<Option<PartId>>);
+/// A part, with the routine that stands for each of its inputs that is one.
+type Instance = (PartId, Vec<Option<crate::hir::Routine>>);
 
 struct Shared<'a> {
     hir: &'a Program,

@@ -131,6 +131,12 @@ impl SisalAnalysis {
     /// The errors that keep a procedure from running: its own, or else those that spoilt a type that it uses.
     pub fn errors_in(&self, procedure: ProcId) -> Vec<Diagnostic> {
         let declared = &self.declarations[procedure];
+        if let crate::names::ProcKind::Foreign(foreign) = &declared.kind {
+            let mut problems = self.declarations.problems.iter().filter(|problem| problem.is_error());
+            let is_faulty = problems.any(|problem| declared.items().any(|item| item == problem.place.item))
+                || foreign.params.iter().chain(&foreign.result).any(|(_, ty)| self.declarations.is_spoilt(ty));
+            return if is_faulty { self.all_errors() } else { Vec::new() };
+        }
         let Some(item) = declared.definition.map(|place| place.item) else { return Vec::new() };
         let Some(body) = self.body(item) else { return Vec::new() };
         let (parsed, range) = (self.sources.file_of(self.sources.unit_of(item)), self.sources.item(item).range);

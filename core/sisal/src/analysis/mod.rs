@@ -13,6 +13,7 @@ mod tests;
 
 use std::sync::Arc;
 
+use potok_lang::native::{Library, LibraryRequest};
 use potok_lang::{Analysis, Cancel, Executable, LiveComment, Request};
 use potok_syntax::{Diagnostic, FileId, SourceFile, Span, TextRange};
 
@@ -167,6 +168,10 @@ impl Analysis for SisalAnalysis {
 
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
         self.compile_request(request)
+    }
+
+    fn library(&self, request: &LibraryRequest) -> Option<Result<Library, Vec<Diagnostic>>> {
+        Some(crate::native::library(self, request))
     }
 
     fn definition_around(&self, range: TextRange) -> Option<TextRange> {

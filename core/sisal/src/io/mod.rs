@@ -40,7 +40,7 @@ impl ProgramIo for EntryIo {
         Ok(Input { arguments, format, warnings: reader.warnings })
     }
 
-    fn native(&self) -> Option<potok_lang::native::Glue> {
+    fn native(&self, _: &dyn Fn(potok_ir::Span) -> String) -> Option<potok_lang::native::Glue> {
         Some(crate::native::command(self))
     }
 

@@ -149,6 +149,7 @@ impl<'a> Writer<'a> {
             }
             (Value::Record(values), Shape::Record(fields)) => self.record(&values, fields),
             (Value::Union(tag, payload), Shape::Union(tags)) => self.union(tag, &payload, &tags[tag as usize]),
+            (Value::Record(_), Shape::Opaque) => self.mark("foreign", "\"foreign\""),
             _ => self.mark("function", "\"function\""),
         }
     }

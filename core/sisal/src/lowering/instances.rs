@@ -17,7 +17,6 @@ use crate::names::{ProcId, ProcKind};
 use crate::types::Ty;
 
 const ENDLESS_GENERIC: &str = "endless-generic";
-const FOREIGN_CALL: &str = "foreign-call";
 const MISSING_MODULE: &str = "missing-module";
 
 /// How many uses of one generic procedure may lead to one another.
@@ -110,13 +109,11 @@ impl<'a> Linker<'a> {
             if self.is_endless(id) {
                 return Err(vec![self.endless_procedure(function, call)]);
             }
-            match self.body(id, call) {
-                Ok(body) => self.lower(id, function, &body),
-                Err(refusals) => refusals.into_iter().for_each(|it| {
-                    if !errors.contains(&it) {
-                        errors.push(it)
-                    }
-                }),
+            let refusals = self.body(id, call).and_then(|body| self.lower(id, function, &body)).err();
+            for refusal in refusals.into_iter().flatten() {
+                if !errors.contains(&refusal) {
+                    errors.push(refusal)
+                }
             }
         }
         errors.extend(self.endless_type());
@@ -203,24 +200,34 @@ impl<'a> Linker<'a> {
             Code::Procedure(id) => match (self.analysis.errors_in(*id), self.analysis.body_of(*id)) {
                 (errors, _) if !errors.is_empty() => Err(errors),
                 (_, Some(body)) => Ok(body.clone()),
+                _ if matches!(self.analysis.declarations()[*id].kind, ProcKind::Foreign(_)) => Ok(Arc::default()),
                 (_, None) => Err(vec![self.no_definition(*id, call)]),
             },
         }
     }
 
-    fn lower(&mut self, id: InstanceId, function: FunctionId, body: &Body) {
+    fn lower(&mut self, id: InstanceId, function: FunctionId, body: &Body) -> Result<(), Vec<Diagnostic>> {
         self.current = Some(id);
         let Instance { code, generics, .. } = &self.instances[id.0];
         let probes = match code {
             Code::Procedure(id) => Probes::for_procedure(self.analysis, *id, self.watch),
             Code::Unnamed(_) => Probes::None,
         };
+        let procedure = if let Code::Procedure(id) = code { Some(&self.analysis.declarations()[*id]) } else { None };
         let generics = &generics.clone();
         let declared = self.program.function(function);
         let (builder, params) = Builder::new(&declared.signature.params, declared.span);
         let locals = vec![None; body.locals.len()];
-        let graph = Lowerer { linker: self, body, generics, builder, locals, probes }.function(&params);
+        let mut lowerer = Lowerer { linker: self, body, generics, builder, locals, probes };
+        let graph = match procedure {
+            Some(procedure) if let ProcKind::Foreign(foreign) = &procedure.kind => {
+                let results = lowerer.foreign(procedure, foreign, &params).map_err(|refusal| vec![*refusal])?;
+                lowerer.builder.finish(&results)
+            }
+            _ => lowerer.function(&params),
+        };
         self.program.function_mut(function).graph = graph;
+        Ok(())
     }
 
     /// Whether a generic procedure keeps calling itself with new types.
@@ -249,16 +256,9 @@ impl<'a> Linker<'a> {
     fn no_definition(&self, id: ProcId, call: Span) -> Diagnostic {
         let declarations = self.analysis.declarations();
         let (procedure, module) = (&declarations[id], &declarations[declarations[id].module].name);
-        let error = if let ProcKind::Foreign(foreign) = &procedure.kind {
-            let message =
-                format!("`{}` is written in {}, and Potok cannot call foreign code", foreign.symbol, foreign.language);
-            Diagnostic::error(FOREIGN_CALL, call, message).hint("define it in Sisal")
-        } else {
-            let message =
-                format!("`{}` cannot run: module `{module}` was not found, only its interface", procedure.name);
-            Diagnostic::error(MISSING_MODULE, call, message)
-                .hint("put the module's file beside the program, or name its folder with `-I`")
-        };
+        let message = format!("`{}` cannot run: module `{module}` was not found, only its interface", procedure.name);
+        let error = Diagnostic::error(MISSING_MODULE, call, message)
+            .hint("put the module's file beside the program, or name its folder with `-I`");
         error.label(self.analysis.span(procedure.place()), "it is declared here")
     }
 }

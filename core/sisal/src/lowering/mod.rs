@@ -9,6 +9,7 @@ mod constructors;
 mod cursors;
 mod emit;
 mod exprs;
+mod foreign;
 mod grids;
 mod instances;
 mod loops;
@@ -33,6 +34,7 @@ use crate::hir::Body;
 use crate::names::ProcId;
 use instances::{Generics, Linker};
 use probes::Probes;
+pub(crate) use shapes::entry_io;
 
 /// Where a run begins.
 pub(crate) enum Root {
@@ -46,7 +48,7 @@ pub(crate) fn compile(
     watch: Option<Watch>,
 ) -> Result<Executable, Vec<Diagnostic>> {
     let (program, entry) = Linker::new(analysis, watch).link(&root)?;
-    let io = Box::new(shapes::entry_io(analysis, &root));
+    let io = Box::new(entry_io(analysis, &root));
     debug_assert_eq!(potok_ir::verify(&program), Ok(()));
     Ok(Executable { program, entry, io, warnings: Vec::new() })
 }

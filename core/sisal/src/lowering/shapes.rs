@@ -8,7 +8,7 @@ use crate::io::{EntryIo, Member, Shape, ShapeId, Shapes};
 use crate::names::Declarations;
 use crate::types::{Fields, Ty};
 
-pub(super) fn entry_io(analysis: &SisalAnalysis, root: &Root) -> EntryIo {
+pub(crate) fn entry_io(analysis: &SisalAnalysis, root: &Root) -> EntryIo {
     let declarations = analysis.declarations();
     let mut table = Table { declarations, shapes: Shapes::default(), users: FxHashMap::default() };
     let (params, results) = match root {

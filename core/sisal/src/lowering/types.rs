@@ -43,8 +43,8 @@ impl<'a> Types<'a> {
             Ty::Boolean => return (Type::Bool, 1),
             Ty::Character => return (Type::Char, 1),
             Ty::Real => return (Type::Real, 1),
-            // Only foreign code makes foreign values, so the one that a program can hold is the error.
-            Ty::Integer | Ty::Foreign(_) => return (Type::Int, 1),
+            Ty::Integer => return (Type::Int, 1),
+            Ty::Foreign(text) => super::foreign::wire(self.declarations, text),
             Ty::Array(array) => Type::array(array.rank, part(&array.element)),
             Ty::Stream(element) => Type::stream(part(element)),
             Ty::Record(fields) => Type::Record(fields.list.iter().map(|field| part(&field.ty)).collect()),

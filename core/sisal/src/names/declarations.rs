@@ -229,8 +229,7 @@ pub enum ProcKind {
     Required,
 }
 
-/// A routine in another language. The procedure's signature is the one that Sisal sees: the routine's own result first,
-/// then its outputs in order.
+/// A routine in another language. The procedure's signature is the one that Sisal sees.
 #[derive(Clone, Debug)]
 pub struct Foreign {
     pub symbol: Name,
@@ -238,6 +237,10 @@ pub struct Foreign {
     /// The routine's own parameters.
     pub params: Vec<(Passing, Ty)>,
     pub result: Option<(Passing, Ty)>,
+    /// For each parameter that Sisal sees, its position among the routine's.
+    pub inputs: Vec<usize>,
+    /// For each result that Sisal sees, the parameter that gives it, or `None` for the routine's own result.
+    pub outputs: Vec<Option<usize>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

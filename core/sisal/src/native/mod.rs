@@ -1,7 +1,11 @@
 //! Sisal's part of a native build: input and output in C++, and the C interface of a module.
 
+mod layouts;
+mod library;
+
 use std::fmt::Write;
 
+pub(crate) use library::library;
 use potok_lang::native::{Glue, Support, list, literal};
 
 use crate::io::{EntryIo, Member, Shape, ShapeId};

@@ -11,6 +11,8 @@
 #include <unistd.h>
 
 extern const sisal::Program* const entry_program;
+/// For each of `CRASHES`; null unless the program calls foreign code.
+extern const char* const crash_messages[5];
 
 namespace sisal {
 
@@ -34,6 +36,7 @@ Exit status:
 struct Options {
     Settings settings = default_settings();
     std::string input;
+    bool has_input = false;
     Format format = Format::AsInput;
     Real timeout = 0;
     bool timings = false;
@@ -64,6 +67,7 @@ void set_option(Options& options, const std::string& name, const std::string& va
     if (name == "--input") {
         require(!value.empty(), "a file");
         options.input = value == "-" ? "" : value;
+        options.has_input = true;
     } else if (name == "--format") {
         require(value == "fibre" || value == "json", "`fibre` or `json`");
         options.format = value == "json" ? Format::Json : Format::Native;
@@ -158,15 +162,40 @@ struct Watchdog {
 /// Never destroyed: it outlives the thread that ends the process.
 Watchdog& watchdog = *new Watchdog;
 
+constexpr int CRASHES[5] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
+
+/// Turns a crash in foreign code into a message and an exit status.
+void report_crashes() {
+    static char spare_stack[64 << 10];
+    stack_t stack = {};
+    stack.ss_sp = spare_stack;
+    stack.ss_size = sizeof spare_stack;
+#ifndef SISAL_SANITISED
+    sigaltstack(&stack, nullptr);
+#endif
+    struct sigaction action = {};
+    action.sa_flags = SA_ONSTACK;
+    action.sa_handler = [](int signal) {
+        const char* message = crash_messages[std::find(CRASHES, CRASHES + 5, signal) - CRASHES];
+        [[maybe_unused]] ssize_t written = write(STDERR_FILENO, message, std::strlen(message));
+        _exit(WRONG);
+    };
+    for (int signal : CRASHES) sigaction(signal, &action, nullptr);
+}
+
 void perform(const Options& options) {
+    if (crash_messages[0]) report_crashes();
     const Program& program = *entry_program;
     Run run(program, options.settings);
-    Command command = {run, options.input, options.format};
+    Command command = {run, options.input, options.has_input, options.format};
     Values arguments = read_arguments(command), results(words_of(program.results));
     arguments.shrink_to_fit();
     Word began = nanoseconds();
-    if (!program.start(run.first_worker(), address(arguments.data()), address(results.data()), 0, 0)) quit(run.reason);
+    bool has_finished = program.start(run.first_worker(), address(arguments.data()), address(results.data()), 0, 0);
     command.spent = nanoseconds() - began;
+    // What foreign code has printed comes first.
+    std::fflush(nullptr);
+    if (!has_finished) quit(run.reason);
     write_results(command, results);
     command.flush();
     if (command.errors > 0) {

@@ -37,6 +37,8 @@ struct Command {
     Run& run;
     /// Of `--input`; empty for standard input.
     std::string input;
+    /// Whether `--input` was given, even as `-`.
+    bool has_input;
     Format format;
     /// What waits to be printed.
     std::string out = {};

@@ -22,6 +22,13 @@
 
 #define SISAL_INLINE static inline __attribute__((always_inline))
 
+/// After a declaration, it gives the function's name for the linker.
+#ifdef __APPLE__
+#define SISAL_SYMBOL(name) __asm__("_" name)
+#else
+#define SISAL_SYMBOL(name) __asm__(name)
+#endif
+
 namespace sisal {
 
 /// An integer, the bits of a real, or an address. It is unsigned so that arithmetic wraps.
@@ -180,6 +187,9 @@ struct Layout {
     /// Frees what a box holds outside the program.
     void (*finish)(Word* content) = nullptr;
 };
+
+/// Finishes a box that holds a foreign value, and in its head the routine that frees it.
+inline void release_kept(Word* content) { reinterpret_cast<void (*)(Word)>(content[-1])(content[0]); }
 
 /// The error value of every type on the heap. It reads as an array with no elements, and as a stream that has ended.
 extern const Word error_object[at::DIMS + 2 * 256];

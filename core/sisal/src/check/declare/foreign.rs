@@ -60,13 +60,13 @@ impl Declarer<'_> {
             self.report(Problem::error("bad-foreign", place, fault));
         }
         procedure.signature.results.extend(outputs.map(|(_, ty)| ty.clone()));
-        let is_input = |index: usize| params[index].0 != Passing::Out;
-        procedure.params =
-            (0..params.len()).filter(|&it| is_input(it)).map(|it| procedure.params[it].clone()).collect();
-        procedure.signature.params =
-            (0..params.len()).filter(|&it| is_input(it)).map(|it| params[it].1.clone()).collect();
+        let inputs: Vec<usize> = (0..params.len()).filter(|&it| params[it].0 != Passing::Out).collect();
+        let outputs = (0..params.len()).filter(|&it| matches!(params[it].0, Passing::Out | Passing::InOut));
+        let outputs = result.iter().map(|_| None).chain(outputs.map(Some)).collect();
+        procedure.params = inputs.iter().map(|&it| procedure.params[it].clone()).collect();
+        procedure.signature.params = inputs.iter().map(|&it| params[it].1.clone()).collect();
         let symbol: Name = function.name().map_or("".into(), |name| name.text().into());
-        let foreign = Foreign { symbol, language, params, result };
+        let foreign = Foreign { symbol, language, params, result, inputs, outputs };
         self.refuse_overload(procedure, &foreign);
         procedure.kind = ProcKind::Foreign(foreign);
     }
@@ -131,14 +131,20 @@ impl Declarer<'_> {
             );
             numbers.push(own);
         }
-        let (mut unnumbered, mut outputs) = (Vec::new(), Vec::new());
+        let (mut unnumbered, mut outputs, inputs) = (Vec::new(), Vec::new(), numbers.clone());
         for (result, ty) in written.results().zip(&signature.results) {
             let Some(wanted) = number(result.number()) else {
+                // Where no type is foreign, further results are outputs after all the other parameters.
+                let late =
+                    (!unnumbered.is_empty()).then(|| i64::MAX - (signature.results.len() - outputs.len()) as i64);
+                params.extend(late.map(|_| (Passing::Out, ty.clone())));
+                numbers.extend(late);
+                outputs.push(late);
                 unnumbered.push((Passing::Value, ty.clone()));
                 continue;
             };
             let fault = match numbers.iter().position(|&it| it == wanted) {
-                _ if outputs.contains(&wanted) => Some(format!("two results have the number {wanted}")),
+                _ if outputs.contains(&Some(wanted)) => Some(format!("two results have the number {wanted}")),
                 Some(index) => {
                     let (passing, own) = &mut params[index];
                     *passing = Passing::InOut;
@@ -147,11 +153,16 @@ impl Declarer<'_> {
                 }
                 None => {
                     params.push((Passing::Out, ty.clone()));
+                    numbers.push(wanted);
                     None
                 }
             };
             faults.extend(fault.map(|fault| (self.place(place.item, &result), fault)));
-            outputs.push(wanted);
+            outputs.push(Some(wanted));
+        }
+        let count = (numbers.len() - unnumbered.len().saturating_sub(1)) as i64;
+        if let Some(missing) = (1..=count).find(|number| !numbers.contains(number)).filter(|_| faults.is_empty()) {
+            faults.push((place, format!("no parameter has the number {missing}")));
         }
         faults.into_iter().for_each(|(place, fault)| self.report(Problem::error("bad-foreign", place, fault)));
         if unnumbered.len() > 1 && signature.types().any(|ty| matches!(ty, Ty::Foreign(_))) {
@@ -160,6 +171,13 @@ impl Declarer<'_> {
         }
         let symbol = self.all[id].name.to_string().into();
         let result = unnumbered.into_iter().next();
-        self.all[id].kind = ProcKind::Foreign(Foreign { symbol, language: "C".into(), params, result });
+        let position = |number: i64| numbers.iter().filter(|&&other| other < number).count();
+        let inputs = inputs.into_iter().map(position).collect();
+        let outputs = outputs.into_iter().map(|number| number.map(position)).collect();
+        let mut numbered: Vec<_> = numbers.iter().zip(params).collect();
+        numbered.sort_by_key(|(number, _)| **number);
+        let params = numbered.into_iter().map(|(_, param)| param).collect();
+        self.all[id].kind =
+            ProcKind::Foreign(Foreign { symbol, language: "C".into(), params, result, inputs, outputs });
     }
 }

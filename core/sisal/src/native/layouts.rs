@@ -1,0 +1,184 @@
+//! Sisal's types as a caller in C sees them, and the C++ that converts each.
+
+use std::fmt::Write;
+
+use potok_lang::native::identifier;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::io::{Member, Shape, ShapeId, Shapes};
+
+/// The types that every library shares. Section 6.1 of the language's document names them.
+pub(super) const SCALARS: &str = "\
+#ifndef SISAL_SCALARS
+#define SISAL_SCALARS
+typedef enum SisalNull { nil } SisalNull;
+typedef enum SisalBooleanType { False, True } SisalBooleanType;
+typedef uint32_t SisalCharacterType;
+typedef int64_t SisalIntegerType;
+typedef double SisalRealType;
+typedef struct SisalBoolean { SisalBooleanType error; SisalBooleanType value; } SisalBoolean;
+typedef struct SisalCharacter { SisalBooleanType error; SisalCharacterType value; } SisalCharacter;
+typedef struct SisalInteger { SisalBooleanType error; SisalIntegerType value; } SisalInteger;
+typedef struct SisalReal { SisalBooleanType error; SisalRealType value; } SisalReal;
+#endif
+";
+
+/// Keywords of C and C++, and names that compilers or common headers define.
+const RESERVED: &str = "alignas alignof and and_eq asm assert auto bitand bitor bool break case catch char char8_t \
+    char16_t char32_t class co_await co_return co_yield compl complex concept const const_cast consteval constexpr \
+    constinit continue decltype default delete do double dynamic_cast else enum errno error explicit export extern \
+    false float for friend goto if inline int int64_t linux long main mutable namespace new nil noexcept not not_eq \
+    nullptr operator or or_eq private protected public register reinterpret_cast requires restrict return short signed \
+    size_t sizeof static static_assert static_cast std stderr stdin stdout struct switch template this thread_local \
+    throw true try typedef typeid typename typeof uint32_t union unix unsigned using virtual void volatile wchar_t \
+    while xor xor_eq EOF False NULL True";
+
+const DEEPEST: usize = 100;
+
+/// Hands out names that differ from each other, and that C and C++ take.
+#[derive(Default)]
+pub(super) struct Names(FxHashSet<String>);
+
+impl Names {
+    pub fn is_plain(name: &str) -> bool {
+        name.starts_with(|c: char| c.is_ascii_alphabetic())
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+            && !name.starts_with("Sisal")
+            && !RESERVED.split(' ').any(|word| word == name)
+    }
+
+    /// `wanted`, or else the same after `prefix`; with a number if that has been given out.
+    pub fn take(&mut self, wanted: &str, prefix: &str) -> String {
+        let stem = if Names::is_plain(wanted) { wanted.to_owned() } else { format!("{prefix}_{}", identifier(wanted)) };
+        let mut numbered = std::iter::once(stem.clone()).chain((2..).map(|number| format!("{stem}_{number}")));
+        numbered.find(|name| self.0.insert(name.clone())).expect("the numbers never end")
+    }
+}
+
+/// A type in C. `put_` and `get_` before its number name its conversions.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Layout {
+    pub name: String,
+    pub number: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Layouts {
+    /// Begins the name of each type that is not a scalar.
+    pub prefix: String,
+    pub names: Names,
+    /// For the header.
+    pub definitions: String,
+    pub conversions: String,
+    /// By the members of the struct.
+    structs: FxHashMap<String, String>,
+    /// By the name, and the code that converts.
+    known: FxHashMap<(String, String), usize>,
+}
+
+/// Why the type has no layout, as the end of a sentence about it.
+pub(super) fn obstacle(shapes: &Shapes, id: ShapeId, around: &mut Vec<ShapeId>) -> Option<String> {
+    let parts = match &shapes[id] {
+        _ if around.contains(&id) => return Some(format!("`{}` contains itself", shapes.name(id))),
+        _ if around.len() == DEEPEST => return Some("a type is nested too deeply".to_owned()),
+        Shape::Stream(_) | Shape::Opaque => {
+            return Some(format!("`{}` cannot be passed to or from C", shapes.name(id)));
+        }
+        Shape::Array { element, .. } => vec![*element],
+        Shape::Record(members) | Shape::Union(members) => members.iter().map(|member| member.shape).collect(),
+        _ => Vec::new(),
+    };
+    around.push(id);
+    let found = parts.into_iter().find_map(|part| obstacle(shapes, part, around));
+    around.pop();
+    found
+}
+
+impl Layouts {
+    /// The type has no obstacle.
+    pub fn of(&mut self, shapes: &Shapes, id: ShapeId) -> Layout {
+        let scalar = |name: &str, is_error: &str, word: &str, value: &str| {
+            let get = format!("if (view.is_error()) x.error = c::True; else x.value = {value};");
+            (name.to_owned(), format!("put_word(values, type, {is_error}, {word});"), get)
+        };
+        let (name, put, get) = match &shapes[id] {
+            Shape::Bool => scalar("SisalBoolean", "x.error", "x.value != 0", "c::SisalBooleanType(view.word())"),
+            Shape::Char => scalar("SisalCharacter", "x.error || !is_character(x.value)", "x.value", "view.word()"),
+            Shape::Int => scalar("SisalInteger", "x.error", "x.value", "view.word()"),
+            Shape::Real => scalar("SisalReal", "x.error", "bits(x.value)", "view.real()"),
+            Shape::Array { rank, element, extents } => {
+                let Layout { name, number } = self.of(shapes, *element);
+                let members = format!(
+                    "    int dimensions;\n    SisalIntegerType *lower;\n    SisalIntegerType *upper;\n    {name} *elements;\n"
+                );
+                let extents: Vec<String> = extents.iter().flatten().map(u64::to_string).collect();
+                let put = format!("put_array(values, type, x, {rank}, {{{}}}, put_{number});", extents.join(", "));
+                (self.structure(shapes.name(id), members), put, format!("get_array(view, x, get_{number});"))
+            }
+            Shape::Record(fields) => self.record(shapes, id, fields),
+            Shape::Union(tags) => self.union(shapes, id, tags),
+            Shape::Nil | Shape::Stream(_) | Shape::Opaque => {
+                ("SisalNull".to_owned(), "push_error(values, type);".to_owned(), String::new())
+            }
+        };
+        let next = self.known.len();
+        let number = *self.known.entry((name.clone(), put.clone())).or_insert(next);
+        if number == next {
+            _ = writeln!(
+                self.conversions,
+                "static void put_{number}(Values& values, const Type& type, const c::{name}& x) {{\n    {put}\n}}\n\n\
+                 static void get_{number}(const View& view, c::{name}& x) {{\n    {get}\n}}\n"
+            );
+        }
+        Layout { name, number }
+    }
+
+    /// Structs with the same members are one type.
+    pub fn structure(&mut self, wanted: &str, members: String) -> String {
+        let define = |members: &String| {
+            let name = self.names.take(&format!("{}_{:.60}", self.prefix, identifier(wanted)), "type");
+            _ = writeln!(self.definitions, "typedef struct {name} {{\n{members}}} {name};\n");
+            name
+        };
+        self.structs.entry(members).or_insert_with_key(define).clone()
+    }
+
+    /// The declarations of the members, and the name and the number of the conversions of each.
+    fn members(&mut self, shapes: &Shapes, members: &[Member], indent: usize) -> (String, Vec<(String, usize)>) {
+        let (mut names, mut text, mut all) = (Names::default(), String::new(), Vec::new());
+        for member in members {
+            let (layout, name) = (self.of(shapes, member.shape), names.take(&member.name, "field"));
+            _ = writeln!(text, "{:indent$}{} {name};", "", layout.name);
+            all.push((name, layout.number));
+        }
+        (text, all)
+    }
+
+    fn record(&mut self, shapes: &Shapes, id: ShapeId, fields: &[Member]) -> (String, String, String) {
+        let (text, fields) = self.members(shapes, fields, 4);
+        let mut put =
+            "put_value(values, type, x.error, [&](const Type& own) {\n        values.push_back(0);".to_owned();
+        let mut get = "if (view.is_error()) x.error = c::True;".to_owned();
+        for (at, (name, number)) in fields.iter().enumerate() {
+            _ = write!(put, "\n        put_{number}(values, *own.parts[{at}], x.{name});");
+            _ = write!(get, "\n    get_{number}(view.field({at}), x.{name});");
+        }
+        (self.structure(shapes.name(id), format!("    SisalBooleanType error;\n{text}")), put + "\n    });", get)
+    }
+
+    fn union(&mut self, shapes: &Shapes, id: ShapeId, tags: &[Member]) -> (String, String, String) {
+        let (text, tags) = self.members(shapes, tags, 8);
+        let mut put = format!(
+            "put_value(values, type, x.tag < 0 || x.tag >= {}, [&](const Type& own) {{\n        \
+             std::size_t from = values.size();",
+            tags.len()
+        );
+        let mut get = "x.tag = view.is_error() ? -1 : int(view.tag());".to_owned();
+        for (at, (name, number)) in tags.iter().enumerate() {
+            _ = write!(put, "\n        if (x.tag == {at}) put_{number}(values, *own.parts[{at}], x.value.{name});");
+            _ = write!(get, "\n    if (x.tag == {at}) get_{number}(view.payload(), x.value.{name});");
+        }
+        put += "\n        pack_box(values, from, *own.parts[x.tag], x.tag);\n    });";
+        (self.structure(shapes.name(id), format!("    int tag;\n    union {{\n{text}    }} value;\n")), put, get)
+    }
+}

@@ -1,0 +1,50 @@
+//! Turns a crash in foreign code into a message and an exit status.
+
+use std::sync::OnceLock;
+
+use potok_ir::Program;
+
+const SIGNALS: [(libc::c_int, &str); 5] = [
+    (libc::SIGSEGV, "a segmentation fault"),
+    (libc::SIGBUS, "a bus error"),
+    (libc::SIGFPE, "an arithmetic fault"),
+    (libc::SIGILL, "an illegal instruction"),
+    (libc::SIGABRT, "an abort"),
+];
+
+/// For each of the signals, made beforehand: a handler may not allocate.
+static MESSAGES: OnceLock<[String; 5]> = OnceLock::new();
+
+/// From now on, if the program calls foreign code, a crash ends the process with a message and status 1.
+pub fn report_crashes(program: &Program) {
+    let Some(messages) = crash_messages(program) else { return };
+    MESSAGES.get_or_init(|| messages);
+    for (signal, _) in SIGNALS {
+        // SAFETY: all zeros is an empty action, and the handler does only what a handler may.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            (action.sa_sigaction, action.sa_flags) = (end as *const () as usize, libc::SA_ONSTACK);
+            libc::sigaction(signal, &raw const action, std::ptr::null_mut());
+        }
+    }
+}
+
+/// For each of the signals, if the program calls foreign code. A native command has them in the same order.
+pub(crate) fn crash_messages(program: &Program) -> Option<[String; 5]> {
+    let mut names: Vec<String> = program.foreign_routines().map(|routine| format!("`{}`", routine.name)).collect();
+    names.sort();
+    names.dedup();
+    let hint = "check each declaration against its routine, and try `--threads 1` if one is not safe for threads";
+    let rest = format!("ended the run, which calls foreign code: {}\n  = hint: {hint}", names.join(", "));
+    (!names.is_empty()).then(|| SIGNALS.map(|(_, what)| format!("error[foreign-call]: {what} {rest}\n")))
+}
+
+extern "C" fn end(signal: libc::c_int) {
+    let mut messages = SIGNALS.iter().zip(MESSAGES.get().into_iter().flatten());
+    let message = messages.find(|((known, _), _)| *known == signal).map_or("", |(_, message)| message);
+    // SAFETY: both may be called in a handler, and the message lives for ever.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::_exit(1);
+    }
+}

@@ -1,0 +1,100 @@
+//! A program that `potok build` makes does what `potok run` does.
+
+use std::fs;
+
+use crate::Folder;
+
+/// The first line of a message, and its place.
+fn gist(err: &str) -> Vec<&str> {
+    err.lines().map(str::trim).filter(|line| line.starts_with("error") || line.starts_with("-->")).collect()
+}
+
+const SANITISED: &str = "-O0 -fsanitize=address";
+/// Enough for the compiler to fuse multiplications and additions, if it were let.
+const OPTIMISED: &str = "-O2 -march=native";
+
+#[track_caller]
+fn agree(folder: &Folder, flags: &str, program: &str, inputs: &[&str]) {
+    folder.sh(&format!("CXXFLAGS='{flags}' potok build {program} -o built")).says(0, &[]);
+    for (number, input) in inputs.iter().enumerate() {
+        fs::write(folder.0.path().join("input"), input).unwrap();
+        let jit = folder.sh(&format!("potok run {program} --input input"));
+        assert!(number > 0 || !jit.out.is_empty() || jit.err.contains("assertion-failed"), "it must run: {jit:?}");
+        for threads in [1, 3] {
+            let built = folder.sh(&format!("./built --input input --threads {threads}"));
+            assert_eq!((built.status, &built.out), (jit.status, &jit.out), "{program} on {input}: {}", built.err);
+            assert_eq!(gist(&built.err), gist(&jit.err), "{program} on {input}");
+        }
+    }
+}
+
+/// Tries each program under `source` that has an entry, on the input that its comments give. Answers how many there were.
+fn all_agree(source: &str, flags: impl Fn(&str) -> &'static str) -> usize {
+    let folder = Folder::new();
+    let entries = "-e 'function main(' -e 'MAIN PART' --include='*.sis' --include='*.norma'";
+    let programs = folder.sh(&format!(r#"cp -R "$ROOT/{source}" all && grep -rl {entries} all"#)).out;
+    for program in programs.lines() {
+        let text = fs::read_to_string(folder.0.path().join(program)).unwrap();
+        let input = text.lines().filter_map(|line| line.strip_prefix("// input:").or(line.strip_prefix("! input:")));
+        agree(&folder, flags(program), program, &[&Vec::from_iter(input).join("\n")]);
+    }
+    programs.lines().count()
+}
+
+#[test]
+fn every_example_prints_the_same_bits() {
+    let is_numerical = |program: &str| ["/lu.sis", "/nbody.sis"].iter().any(|name| program.ends_with(name));
+    assert!(all_agree("examples", |program| if is_numerical(program) { OPTIMISED } else { SANITISED }) >= 12);
+}
+
+#[test]
+fn test_programs_print_the_same_bits() {
+    assert!(all_agree("tests/programs", |_| SANITISED) >= 2);
+}
+
+#[test]
+fn sisal_input_is_read_and_refused_alike() {
+    let inputs = [r#"20000 "день" <1 2.5>"#, r#"{"n": 3, "name": "a\n", "p": {"a": 0, "b": 1e300}}"#, "0 \"\" error"];
+    agree(
+        &Folder::new(),
+        SANITISED,
+        "values.sis",
+        &[&inputs[..], &["-1 \"\" <1 1.0>", "3", "3 4", "1 \"a\" <1 2,5>"]].concat(),
+    );
+}
+
+#[test]
+fn norma_data_are_read_and_printed_alike() {
+    let inputs = [
+        "n = 2; ! a comment\nA(j=1..3, i=1..3) = 2(0.125, -1D2), 3(1e-3), +7., .5;",
+        "n = 0; a(i=1..3, j=1..3) = 9(1);",
+        "n = 1; a(i=1, j=1..3) = 3(1); a(i=2..3, j=2..3) = 4(2);",
+        "n = 1; a(i=1, j=1..3) = 3(1);",
+        "n = 1; a(i=1..3, j=1..3) = 8(1);",
+        "n = 1; a(i=1..3, k=1..3) = 9(1);",
+        "n = 1; n = 2;",
+        "n = 1.5;",
+        "n = 1; a(i=1..3, j=1..3) = 9(1e99);",
+        "n = 1 /* never closed",
+        "n = 1,5;",
+        "",
+    ];
+    agree(&Folder::new(), SANITISED, "data.norma", &inputs);
+}
+
+#[test]
+fn a_folder_needs_no_potok_and_spoils_nothing() {
+    let folder = Folder::new();
+    folder.sh("CXX=absent potok build values.sis --emit cpp -o out && cd out && c++ -std=c++17 -MM *.cpp").says(0, &[]);
+    folder.sh("echo mine > Makefile && potok build values.sis --emit cpp -o .").says(1, &["Potok did not make it"]);
+    folder.sh("potok build values.sis -o values.sis").says(1, &["it is a source of the program"]);
+}
+
+#[test]
+fn what_cannot_be_built_says_why() {
+    let folder = Folder::new();
+    folder.sh("CXX=absent potok build values.sis -o out").says(1, &["cannot start the C++ compiler `absent`"]);
+    let pifagor = r#"potok build "$ROOT/examples/pifagor/factorial.pfg" -o out"#;
+    folder.sh(pifagor).says(1, &["a `pifagor` program cannot be compiled ahead of time"]);
+    folder.sh("potok build data.norma --emit lib -o out.so").says(1, &["a Sisal module's interface"]);
+}
