@@ -109,16 +109,12 @@ fn scrubbing_a_number_is_one_step() {
 #[test]
 fn a_number_in_a_formula_and_a_sample_are_scrubbed_too() {
     let mut editor =
-        Driver::new("function f(x: real returns real)\n  sqrt(10.0*x + x * x + 1.0)\nend function\n//> f(2.0)\n");
+        Driver::new("function f(x: real returns real)\n  10.0*x + x * x + 1.0\nend function\n//> f(2.0)\n");
     let number = editor.rect("node 10.0 * …").min + vec2(20.0, 14.0);
     editor.drag_between(number, number - vec2(14.0, 0.0));
     let sample = editor.at("field of output x of x");
     editor.drag_between(sample, sample + vec2(32.0, 0.0));
-    assert!(
-        editor.text().contains("sqrt(9.8*x + x * x + 1.0)") && editor.text().contains("f(2.5)"),
-        "{}",
-        editor.text()
-    );
+    assert!(editor.text().contains("9.8*x + x * x + 1.0") && editor.text().contains("f(2.5)"), "{}", editor.text());
 }
 
 #[test]

@@ -50,6 +50,10 @@ fn every_code_in_use_is_explained() {
     let makers = ["error(", "warning(", "unnecessary(", "Hint,", "severity,", "code =", "&str ="];
     let mut used = BTreeSet::new();
     for path in ["core/sisal/src", "core/syntax/src"].iter().flat_map(|folder| files_under(Path::new(folder), "rs")) {
+        // The constants of gestures name actions, not faults.
+        if path.starts_with("core/sisal/src/gestures") {
+            continue;
+        }
         let text = fs::read_to_string(path).unwrap();
         for (at, maker) in makers.iter().flat_map(|maker| text.match_indices(maker)) {
             let literal =
