@@ -39,6 +39,8 @@ function main(n: integer returns real)
   end for
 end function";
 
+const APPENDS: &str = include_str!("../programs/classic_append.sis");
+
 fn program(lines: usize) -> String {
     let parts = 1..=lines / PART.lines().count();
     let mut source: String = parts.clone().map(|number| PART.replace('N', &number.to_string())).collect();
@@ -65,10 +67,14 @@ pub fn report(folder: &Path) -> Result<(), String> {
         run("much", &short, 10_000_000, &[])?,
         run("alone", SMALL_LOOPS, 3_000_000, &["--threads", "1"])?,
         run("shared", SMALL_LOOPS, 3_000_000, &[])?,
+        run("grown", APPENDS, 1_000_000, &[])?,
+        run("overgrown", APPENDS, 10_000_000, &[])?,
     ];
-    let [short, long, some, much, alone, shared] = best_of(commands, &nothing)?.map(|run| run.seconds);
+    let [short, long, some, much, alone, shared, grown, overgrown] =
+        best_of(commands, &nothing)?.map(|run| run.seconds);
     println!("From 200 lines to their result: {:.1} ms.", short * 1e3);
     println!("Ten times the lines cost {:.1} times as much, and ten times the data {:.1}.", long / short, much / some);
+    println!("A million `array_addh` take {:.1} ms, and ten million {:.1} ms.", grown * 1e3, overgrown * 1e3);
     println!("Small loops take {:.2} times as long on all threads as on one.", shared / alone);
     Ok(())
 }

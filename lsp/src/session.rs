@@ -236,6 +236,7 @@ impl Session {
         in_background(move || {
             let language = session.workspace.language_of(&text.file)?;
             let analysis = session.workspace.analyse(&text.file)?;
+            let language = language.showing_as(analysis.dialect()).unwrap_or(language);
             question(Snapshot { session, language, analysis, text })
         })
         .await

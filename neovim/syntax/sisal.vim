@@ -19,6 +19,19 @@ syntax region sisalComment start="/?" end="?/" contains=@Spell
 syntax match sisalDirective "//\$.*"
 syntax region sisalDirective start="/\*\$" end="\*/"
 syntax match sisalLive "//>"
+if v:lua.require'potok'.is_classic_sisal(bufnr())
+  syntax clear sisalKeyword sisalType sisalConstant sisalReduction sisalNumber sisalComment sisalLive
+  syntax case ignore
+  syntax keyword sisalKeyword at cross define dot else elseif end error for forward function global if in initial is let
+  syntax keyword sisalKeyword of old otherwise repeat replace returns tag tagcase then type unless until when while
+  syntax keyword sisalType array record stream union boolean character double_real integer null real
+  syntax keyword sisalConstant false nil true
+  syntax keyword sisalReduction value left right tree sum product least greatest catenate
+  syntax match sisalNumber /\v<\d+(\.\d*)?([ed][+-]?\d+)?/
+  syntax match sisalComment "%.*" contains=@Spell
+  syntax match sisalDirective "%\$.*"
+  syntax match sisalLive "%>>\@!"
+endif
 syntax sync minlines=200
 
 highlight default link sisalKeyword Keyword

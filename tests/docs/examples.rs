@@ -31,7 +31,7 @@ fn try_program(path: &Path) -> Result<(), String> {
             return Err(outcome.out + &outcome.err);
         }
     }
-    for expression in lines_after(&text, &["//>"]) {
+    for expression in lines_after(&text, &["//>", "%>"]) {
         on_both_engines(folder, &["eval", "--with", name, "--", expression])?;
     }
     let section = |marks: &[&str]| {
@@ -39,7 +39,8 @@ fn try_program(path: &Path) -> Result<(), String> {
             .map(|line| format!("{}\n", line.strip_prefix(' ').unwrap_or(line)))
             .collect::<String>()
     };
-    let (input, expected) = (section(&["// input:", "! input:"]), section(&["// output:", "! output:"]));
+    let (input, expected) =
+        (section(&["// input:", "! input:", "% input:"]), section(&["// output:", "! output:", "% output:"]));
     let has_entry = ["function main(", "MAIN PART", "main <<"].iter().any(|entry| text.contains(entry));
     if has_entry || !expected.is_empty() {
         fs::write(folder.join("standard-input"), input).unwrap();

@@ -12,7 +12,7 @@ fn geometry() -> Editor {
 }
 
 /// Each location as `file:line`, from 1, sorted.
-fn places(locations: &Value) -> Vec<String> {
+pub fn places(locations: &Value) -> Vec<String> {
     let place = |it: &Value| {
         let name = it["uri"].as_str().unwrap().rsplit('/').next().unwrap();
         format!("{name}:{}", it["range"]["start"]["line"].as_u64().unwrap() + 1)
@@ -22,7 +22,7 @@ fn places(locations: &Value) -> Vec<String> {
     places
 }
 
-fn each<'a>(list: &'a Value, pointer: &str) -> Vec<&'a str> {
+pub fn each<'a>(list: &'a Value, pointer: &str) -> Vec<&'a str> {
     list.as_array().unwrap().iter().map(|item| item.pointer(pointer).unwrap().as_str().unwrap()).collect()
 }
 
@@ -80,7 +80,7 @@ fn the_call_hierarchy_crosses_files() {
     assert_eq!(each(&callees, "/to/name"), ["sqrt", "operation *", "operation +"]);
 }
 
-fn rename(editor: &mut Editor, name: &str, needle: &str, new: &str) -> Result<Vec<String>, String> {
+pub fn rename(editor: &mut Editor, name: &str, needle: &str, new: &str) -> Result<Vec<String>, String> {
     let edit = editor.try_request("textDocument/rename", editor.place(name, needle, json!({ "newName": new })));
     let edit = edit.map_err(|error| error["message"].as_str().unwrap().to_owned())?;
     let mut texts: Vec<String> =

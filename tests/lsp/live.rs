@@ -9,11 +9,11 @@ pub const FOREVER: &str = "function forever(n: integer returns integer) for x :=
 const SQUARE: &str = "function square(n: integer returns integer) let m := n * n in m end let end function";
 
 /// With limits that a busy machine does not reach.
-fn patient(files: &[(&str, &str)]) -> Editor {
+pub fn patient(files: &[(&str, &str)]) -> Editor {
     Editor::with(files, json!({ "initializationOptions": { "live": { "timeoutSeconds": 600 } } }))
 }
 
-fn wait_for_hint(editor: &mut Editor, name: &str, start: &str) -> Vec<String> {
+pub fn wait_for_hint(editor: &mut Editor, name: &str, start: &str) -> Vec<String> {
     eventually(start, || Some(editor.hints(name)).filter(|hints| hints.iter().any(|hint| hint.starts_with(start))))
 }
 

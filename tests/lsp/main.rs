@@ -1,5 +1,6 @@
 //! The language server, as an editor sees it: the real binary, over the protocol.
 
+mod classic;
 mod client;
 mod damage;
 mod features;

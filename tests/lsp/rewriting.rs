@@ -11,7 +11,8 @@ use potok_syntax::{Files, TextRange, apply_edits};
 
 use crate::setting;
 
-const PROGRAMS: [&str; 8] = [
+const PROGRAMS: [&str; 9] = [
+    "examples/gauss_classic.sis",
     "examples/quadratic.sis",
     "examples/search_tree.sis",
     "examples/lu.sis",

@@ -31,7 +31,7 @@ fn agree(folder: &Folder, flags: &str, program: &str, inputs: &[&str]) {
 /// Tries each program under `source` that has an entry, on the input that its comments give. Answers how many there were.
 fn all_agree(source: &str, flags: impl Fn(&str) -> &'static str) -> usize {
     let folder = Folder::new();
-    let entries = "-e 'function main(' -e 'MAIN PART' --include='*.sis' --include='*.norma'";
+    let entries = "-e 'function main(' -e 'MAIN PART' --include='*.sis' --exclude='*classic*' --include='*.norma'";
     let programs = folder.sh(&format!(r#"cp -R "$ROOT/{source}" all && grep -rl {entries} all"#)).out;
     for program in programs.lines() {
         let text = fs::read_to_string(folder.0.path().join(program)).unwrap();

@@ -8,7 +8,8 @@
 //! | `// stops: PHRASE` | The run fails with this in its message. |
 //! | `// error: CODE`, `// warning: CODE` | Reported on this line. Nothing else is, and the program is not run. |
 //!
-//! The expected values are model-labelled: they were worked out from the rules of the language.
+//! In the `classic_` programs `%` stands for `//`. The expected values are model-labelled: they were worked out from the rules of the
+//! language.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -68,6 +69,7 @@ fn check_run(path: &str, text: &str, engine: &str) -> Result<(), String> {
 
 fn check(path: &Path) -> Result<(), String> {
     let (text, path) = (std::fs::read_to_string(path).unwrap(), path.to_str().unwrap());
+    let text = if path.contains("/classic_") { text.replace("% ", "// ") } else { text };
     let errors = marked(&text, "// error:").map(|(line, code)| (line, format!("error: {code}")));
     let expected: Vec<_> =
         errors.chain(marked(&text, "// warning:").map(|(line, code)| (line, format!("warning: {code}")))).collect();

@@ -51,6 +51,17 @@ test("Sisal", async () => {
   await assertScopes("sisal", '//> f(2) + "open', { "//>": "comment", f: "entity.name.function", open: "string" });
 });
 
+test("Sisal 1.2, to the end of the file", async () => {
+  const grammar = await registry.loadGrammar("source.sisal");
+  assert.ok(grammar);
+  const line = "TagCase 1.5d0 % it's";
+  const { tokens } = grammar.tokenizeLine(line, grammar.tokenizeLine("DEFINE Main", INITIAL).ruleStack);
+  assert.deepEqual(
+    tokens.map((token) => token.scopes.at(-1)).filter((scope) => scope !== "meta.classic.sisal"),
+    ["keyword.control.sisal", "constant.numeric.sisal", "comment.line.percentage.sisal"],
+  );
+});
+
 test("NORMA", async () => {
   await assertScopes("norma", "FOR Oi ASSUME u = SUM((Oj) 1.5D-3). OUTPUT u('it''s', F8.3). ! END", {
     ASSUME: "keyword.control",

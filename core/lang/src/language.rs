@@ -51,6 +51,11 @@ pub trait Language: Send + Sync {
     /// A value on one line, as the language prints it, with `…` for what the preview leaves out.
     fn show(&self, value: &Preview) -> String;
 
+    /// The same language, showing values as `dialect` writes them. `None` if all its dialects write them alike.
+    fn showing_as(&self, _dialect: &str) -> Option<Arc<dyn Language>> {
+        None
+    }
+
     /// The first error value that `value` shows, with its origin if that is known.
     fn first_error(&self, value: &Preview) -> Option<Option<Origin>> {
         let Preview::Error(origin) = value.first_error()? else { return None };

@@ -1,4 +1,6 @@
-//! Cuts a text into tokens. Every byte is in exactly one, and the tokens are the same in every dialect.
+//! Cuts a text into tokens. Every byte is in exactly one, and the tokens are the same in both later dialects.
+
+pub(crate) mod classic;
 
 pub(crate) mod literal;
 mod preprocessor;
@@ -22,6 +24,7 @@ pub(crate) struct Lexed {
     pub line_rules: Vec<LineRule>,
     /// A comment runs to the end of the text, and has taken whatever should have closed the program.
     pub is_cut_short: bool,
+    pub entry: Option<std::sync::Arc<str>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +34,8 @@ pub(crate) enum Mode {
     Fragment,
     /// What a pragma or a directive holds, where a pragma is a plain comment.
     Inner,
+    /// Any text of Sisal 1.2.
+    Classic,
 }
 
 struct Lexer<'a> {
@@ -49,9 +54,9 @@ pub(crate) fn lex(file: &SourceFile, range: TextRange, mode: Mode) -> Lexed {
     let mut lexer = Lexer { file, text, at: range.start().into(), mode, preprocessor: Preprocessor::default(), out };
     while lexer.at < text.len() {
         let start = lexer.at;
-        let kind = lexer.token();
+        let kind = if mode == Mode::Classic { lexer.classic_token() } else { lexer.token() };
         lexer.push(kind, start);
-        if kind == DIRECTIVE {
+        if kind == DIRECTIVE && mode != Mode::Classic {
             lexer.obey(start);
         }
     }

@@ -8,6 +8,7 @@ macro_rules! set {
     ($($kind:ident),*) => { potok_syntax::parser::TokenSet::of(&[$(crate::syntax::SyntaxKind::$kind as u16),*]) };
 }
 
+mod classic;
 mod constants;
 mod constructors;
 mod control;
@@ -53,6 +54,8 @@ pub struct Parse {
     /// In source order, with a hint on each stretch that `#if` skips.
     pub diagnostics: Vec<Diagnostic>,
     pub live_comments: Vec<LiveComment>,
+    /// The function that `%$entry` names.
+    pub entry: Option<Arc<str>>,
     line_rules: Vec<LineRule>,
     known: Arc<Known>,
     /// The spelling that speaks most strongly for a dialect.
@@ -70,6 +73,11 @@ impl Parse {
 
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Whether a text of Sisal 1.2 calls a function of this name, which is given in lower case.
+    pub fn calls(&self, name: &str) -> bool {
+        self.known.calls.contains(name)
     }
 
     /// Puts a message of any phase under the line and file name that `#line` asks for.
@@ -90,7 +98,9 @@ impl Parse {
 
 /// Parses any text. Without a `dialect` the text decides.
 pub fn parse(file: &SourceFile, dialect: Option<Dialect>) -> Parse {
-    parse_tokens(file, lexer::lex(file, file.range(), Mode::File), dialect, None)
+    let dialect = dialect.or_else(|| lexer::classic::opens(file.text()).then_some(Dialect::Classic));
+    let mode = if dialect == Some(Dialect::Classic) { Mode::Classic } else { Mode::File };
+    parse_tokens(file, lexer::lex(file, file.range(), mode), dialect, None)
 }
 
 /// Parses `range` of `file` as an expression list, found at [`ast::Root::exprs`]. Nodes have their offsets in `file`.
@@ -99,7 +109,8 @@ pub fn parse_expressions(file: &SourceFile, range: TextRange, dialect: Option<Di
 }
 
 fn parse_fragment(file: &SourceFile, range: TextRange, dialect: Option<Dialect>, scope: &Known) -> Parse {
-    let mut lexed = lexer::lex(file, range, Mode::Fragment);
+    let mut lexed =
+        lexer::lex(file, range, if dialect == Some(Dialect::Classic) { Mode::Classic } else { Mode::Fragment });
     if range.start() > 0.into() {
         lexed.tokens.insert(0, Token { kind: SKIPPED_TEXT, range: TextRange::up_to(range.start()) });
     }
@@ -134,7 +145,8 @@ fn parse_tokens(file: &SourceFile, lexed: Lexed, asked: Option<Dialect>, scope: 
         dialect,
         dialect_is_default,
         diagnostics: Vec::new(),
-        live_comments: lexed.tokens.iter().filter_map(|token| live_comment(file, token)).collect(),
+        live_comments: lexed.tokens.iter().filter_map(|token| live_comment(file, token, dialect)).collect(),
+        entry: lexed.entry,
         line_rules: lexed.line_rules,
         known: Arc::new(known),
         witness: spellings::strongest(&spellings).map(|found| found.range),
@@ -144,10 +156,12 @@ fn parse_tokens(file: &SourceFile, lexed: Lexed, asked: Option<Dialect>, scope: 
     parse
 }
 
-fn live_comment(file: &SourceFile, token: &Token) -> Option<LiveComment> {
-    let text = (token.kind == LINE_COMMENT).then(|| file.text()[token.range].strip_prefix("//>"))??.trim_start();
+fn live_comment(file: &SourceFile, token: &Token, dialect: Dialect) -> Option<LiveComment> {
+    let text =
+        (token.kind == LINE_COMMENT).then(|| file.text()[token.range].strip_prefix(dialect.live_mark()))??.trim_start();
     let expressions = TextRange::at(token.range.end() - TextSize::of(text), TextSize::of(text.trim_end()));
-    (!expressions.is_empty()).then_some(LiveComment { comment: token.range, expressions })
+    // A row of `>` is a banner.
+    (!expressions.is_empty() && !text.starts_with('>')).then_some(LiveComment { comment: token.range, expressions })
 }
 
 /// Whether the text is Sisal at all, and not assembly.
@@ -161,5 +175,5 @@ pub fn looks_like_sisal(text: &str) -> bool {
     let (word, after) =
         rest.split_at(rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len()));
     let openers = ["module", "interface", "import", "type", "contract", "forward", "function", "operation", "define"];
-    rest.is_empty() || (openers.contains(&word) && !after.starts_with(':'))
+    rest.is_empty() || lexer::classic::opens(text) || (openers.contains(&word) && !after.starts_with(':'))
 }

@@ -26,23 +26,25 @@ macro_rules! kinds {
         tokens { $($(#[$doc:meta])* $token:ident)* }
         signs { $($sign:ident $sign_text:literal)* }
         keywords { $($keyword:ident $keyword_text:literal)* }
+        classic_keywords { $($classic:ident $classic_text:literal)* }
         nodes { $($node:ident)* }
     ) => {
         /// Tokens come first, so that a set of them fits in 128 bits.
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[repr(u16)]
-        pub enum SyntaxKind { $($(#[$doc])* $token,)* $($sign,)* $($keyword,)* $($node,)* }
+        pub enum SyntaxKind { $($(#[$doc])* $token,)* $($sign,)* $($keyword,)* $($classic,)* $($node,)* }
 
         impl SyntaxKind {
             pub const ALL: &[SyntaxKind] =
-                &[$(Self::$token,)* $(Self::$sign,)* $(Self::$keyword,)* $(Self::$node,)*];
+                &[$(Self::$token,)* $(Self::$sign,)* $(Self::$keyword,)* $(Self::$classic,)* $(Self::$node,)*];
 
             /// How a sign or a keyword is written.
             pub fn text(self) -> Option<&'static str> {
                 match self {
                     $(Self::$sign => Some($sign_text),)*
                     $(Self::$keyword => Some($keyword_text),)*
+                    $(Self::$classic => Some($classic_text),)*
                     _ => None,
                 }
             }
@@ -55,8 +57,16 @@ macro_rules! kinds {
                 }
             }
 
+            /// The keyword of Sisal 1.2 that `word`, in lower case, is.
+            pub fn classic_keyword(word: &str) -> Option<SyntaxKind> {
+                match word {
+                    $($classic_text => Some(Self::$classic),)*
+                    _ => Self::keyword(word).filter(|&keyword| crate::dialect::Dialect::Classic.reserves(keyword)),
+                }
+            }
+
             pub fn is_keyword(self) -> bool {
-                matches!(self, $(Self::$keyword)|*)
+                matches!(self, $(Self::$keyword)|* | $(Self::$classic)|*)
             }
         }
     };
@@ -80,6 +90,8 @@ kinds! {
         PRAGMA_OPEN
         /// `*/`.
         PRAGMA_CLOSE
+        /// A whole line of Sisal 1.2 that includes a file.
+        INCLUDE
         /// A name. Inside a pragma `_` is one too.
         IDENT
         INT
@@ -101,6 +113,11 @@ kinds! {
         OLD_KW "old" OPERATION_KW "operation" OUT_KW "out" RAW_KW "raw" RECORD_KW "record" REPEAT_KW "repeat"
         REPLACE_KW "replace" RETURNS_KW "returns" STREAM_KW "stream" TAG_KW "tag" THEN_KW "then" TRUE_KW "true"
         TYPE_KW "type" UNION_KW "union" UNLESS_KW "unless" UNTIL_KW "until" WHEN_KW "when" WHILE_KW "while"
+    }
+    classic_keywords {
+        CATENATE_KW "catenate" DEFINE_KW "define" GLOBAL_KW "global" GREATEST_KW "greatest" LEAST_KW "least"
+        LEFT_KW "left" OTHERWISE_KW "otherwise" PRODUCT_KW "product" RIGHT_KW "right" SUM_KW "sum"
+        TAGCASE_KW "tagcase" TREE_KW "tree" VALUE_KW "value"
     }
     nodes {
         ERROR ROOT UNIT PRAGMA NAME NAME_REF PATH

@@ -143,6 +143,9 @@ impl Tab {
         self.coming = None;
         let old = std::mem::replace(&mut self.scene, scene.map(Arc::new));
         let Ok(scene) = self.scene.clone() else { return };
+        if let Some(language) = self.language.showing_as(scene.analysis.dialect()) {
+            self.language = language;
+        }
         self.document.set_view(scene.view.clone());
         let same_canvas = old.as_ref().ok().filter(|old| old.view.canvas == scene.view.canvas);
         self.has_new_sample =

@@ -32,6 +32,9 @@ const TIMED_EVERY: u64 = 32;
 
 const BLOCK_LENGTH: u64 = BLOCK as u64;
 
+/// Enough for a loop whose one result is an array with its own shape.
+const ROW_WORDS: usize = 4;
+
 /// How the pieces' words for one reduction begin and merge.
 #[derive(Debug)]
 pub enum Gather {
@@ -308,7 +311,23 @@ pub(super) extern "C" fn run_loop(
     inner: u64,
     out: Cells,
 ) -> bool {
-    run(worker, Job { task, frame, inner, is_aligned: true, rows: None }, count, out)
+    let job = Job { task, frame, inner, is_aligned: true, rows: None };
+    // Each row of an array of arrays comes here, so a loop that only fills its array goes straight to its code.
+    if let [(_, Gather::Nothing)] = task.gathers[..]
+        && task.words <= ROW_WORDS
+        && count <= BLOCK_LENGTH
+        && inner == 1
+        && (worker.parts < 2
+            || !task.varies
+                && !task.forks
+                && count.saturating_mul(task.cost.load(Ordering::Relaxed)) < 16 * WORTH_SHARING)
+    {
+        let words = &mut [0; ROW_WORDS][..task.words];
+        let goes_on = job.piece(worker, words, 0..count).is_some();
+        out.write(words);
+        return goes_on;
+    }
+    run(worker, job, count, out)
 }
 
 /// As `run_loop`, for a loop that may overwrite a matrix. [`Rows::new`] says what `target` holds.

@@ -134,7 +134,8 @@ fn written_programs_print_the_same_every_way() {
     let programs = [sources_in("../examples"), sources_in("../benches/programs")].concat();
     assert!(programs.len() > 20);
     for (path, source) in programs {
-        let trial = Trial::new(&source, &tagged(&source, "// input: ").join("\n"));
+        let trial =
+            Trial::new(&source, &["// input: ", "% input: "].map(|tag| tagged(&source, tag)).concat().join("\n"));
         let printed = trial.and_then(|trial| trial.agreed(&mut BTreeSet::new()));
         assert_eq!(printed.err(), None, "{}", path.display());
     }

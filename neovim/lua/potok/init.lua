@@ -13,7 +13,18 @@ local OPENERS = { 'module', 'interface', 'import', 'type', 'contract', 'forward'
 function M.looks_like_sisal(buffer)
   local text = table.concat(buffer and buffer > 0 and vim.api.nvim_buf_get_lines(buffer, 0, 500, false) or {}, '\n')
   local code = text:gsub('//[^\n]*', ''):gsub('/%*.-%*/', ''):gsub('/%?.-%?/', ''):gsub('#[^\n]*', '')
-  return vim.list_contains(OPENERS, code:match('^%s*(%a+)%s'))
+  return vim.list_contains(OPENERS, code:match('^%s*(%a+)%s')) or M.is_classic_sisal(buffer)
+end
+
+--- Whether a buffer opens as Sisal 1.2 does: with a `%` comment or with `define`, perhaps after `#` lines.
+function M.is_classic_sisal(buffer)
+  for _, line in ipairs(buffer and buffer > 0 and vim.api.nvim_buf_get_lines(buffer, 0, 500, false) or {}) do
+    local first = line:match('^%s*([^%s#]%S*)')
+    if first then
+      return first:sub(1, 1) == '%' or first:lower() == 'define'
+    end
+  end
+  return false
 end
 
 local function complain(message)

@@ -37,7 +37,9 @@ impl Workspace {
         let mut changes: Vec<FileEdits> = Vec::new();
         for reference in self.references(analysis, &symbol) {
             // A reference may be spelled otherwise, as an operator that is derived from this one is.
-            if reference.file.is_built_in() || reference.file.text()[reference.range] != symbol.name {
+            if reference.file.is_built_in()
+                || !reference.file.text()[reference.range].eq_ignore_ascii_case(&symbol.name)
+            {
                 continue;
             }
             let edit = TextEdit::replace(reference.range, name);

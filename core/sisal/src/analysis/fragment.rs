@@ -12,8 +12,6 @@ use crate::names::{ItemId, Place, UnitId};
 use crate::parser::Parse;
 use crate::syntax::{SyntaxKind, SyntaxNode};
 
-const LIVE_MARK: &str = "//>";
-
 pub(super) struct Fragment {
     pub span: Span,
     /// The unit whose names it sees.
@@ -51,17 +49,16 @@ impl SisalAnalysis {
 
     /// The analysis that answers for `offset`: that of the live comment there, or else this one.
     pub fn focused_at(&self, offset: TextSize) -> Cow<'_, SisalAnalysis> {
-        let file = self.source();
+        let (file, mark) = (self.source(), self.sisal_dialect().live_mark());
         let line = file.line_range(file.line_of(offset));
         let before = file.text().get(line.start().into()..offset.into()).unwrap_or_default();
-        if !before.contains(LIVE_MARK) {
+        if !before.contains(mark) {
             return Cow::Borrowed(self);
         }
         let last_byte = TextRange::new(offset - TextSize::new(1), offset);
         let comment = self.parse().syntax().covering_element(last_byte).into_token();
-        let comment = comment.filter(|it| it.kind() == SyntaxKind::LINE_COMMENT && it.text().starts_with(LIVE_MARK));
-        match comment.map(|it| TextRange::new(it.text_range().start() + TextSize::of(LIVE_MARK), it.text_range().end()))
-        {
+        let comment = comment.filter(|it| it.kind() == SyntaxKind::LINE_COMMENT && it.text().starts_with(mark));
+        match comment.map(|it| TextRange::new(it.text_range().start() + TextSize::of(mark), it.text_range().end())) {
             Some(range) if range.contains_inclusive(offset) => Cow::Owned(self.focused_on(range)),
             _ => Cow::Borrowed(self),
         }

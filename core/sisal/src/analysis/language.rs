@@ -1,5 +1,6 @@
 //! Sisal as a plug-in, with the memory that lets one analysis build on the last.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use potok_ir::Preview;
@@ -16,7 +17,9 @@ const INFO: LanguageInfo = LanguageInfo { id: "sisal", dialects: Dialect::NAMES,
 
 #[derive(Default)]
 pub struct Sisal {
-    memory: Mutex<Memory>,
+    memory: Arc<Mutex<Memory>>,
+    /// The dialect in which values are shown.
+    notation: Dialect,
 }
 
 /// Only the latest of each file, so it does not grow with edits.
@@ -74,6 +77,13 @@ impl Loader for Folders<'_> {
         self.language.parse(file, Some(dialect))
     }
 
+    fn included(&self, from: &SourceFile, name: &str) -> Option<Arc<SourceFile>> {
+        let folders = from.path().parent().map(Path::to_owned).into_iter().chain(self.files.search_folders());
+        // A device or a pipe may never end.
+        let mut paths = folders.map(|folder| folder.join(name)).filter(|path| path.is_file() || !path.exists());
+        paths.find_map(|path| self.files.load(&path).ok())
+    }
+
     fn built_in(&self, source: &library::Source) -> Option<Arc<ParsedFile>> {
         Some(self.parse(&self.files.built_in(source.file_name, source.text), source.written_in))
     }
@@ -104,7 +114,11 @@ impl Language for Sisal {
     }
 
     fn show(&self, value: &Preview) -> String {
-        crate::io::show(value)
+        crate::io::show(value, self.notation)
+    }
+
+    fn showing_as(&self, dialect: &str) -> Option<Arc<dyn Language>> {
+        Some(Arc::new(Sisal { memory: self.memory.clone(), notation: Dialect::named(dialect)? }))
     }
 
     fn explanations(&self) -> Vec<Explanation> {

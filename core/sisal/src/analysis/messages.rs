@@ -105,7 +105,10 @@ impl SisalAnalysis {
             }
             None => true,
         };
-        let doubtful = self.broken_names().and_then(|names| reuse::affected(sources, &self.declarations, names));
+        let doubtful = self.broken_names().and_then(|names| match names[..] {
+            [] => Some(FxHashSet::default()),
+            _ => reuse::affected(sources, &self.declarations, names),
+        });
         let is_echo = |problem: &&Problem| {
             ECHOES.contains(&problem.code) && doubtful.as_ref().is_none_or(|items| items.contains(&problem.place.item))
         };

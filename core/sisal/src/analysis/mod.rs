@@ -1,5 +1,6 @@
 //! What is known of one version of a file and the program around it.
 
+mod classic;
 mod fragment;
 mod language;
 mod messages;
@@ -17,6 +18,7 @@ use potok_lang::native::{Library, LibraryRequest};
 use potok_lang::{Analysis, Cancel, Executable, LiveComment, Request};
 use potok_syntax::{Diagnostic, FileId, SourceFile, Span, TextRange};
 
+pub use classic::Inclusion;
 use fragment::Fragment;
 pub use language::Sisal;
 use outline::ParsedFile;
@@ -112,6 +114,13 @@ impl SisalAnalysis {
         }
     }
 
+    /// Whether `span` lies in `item`, and in no function that is nested there.
+    pub fn holds(&self, item: ItemId, span: Span) -> bool {
+        let holds = |item| self.item_span(item).contains(span);
+        let mut nested = (item.0 + 1..).map(ItemId).take_while(|&it| self.sources.parent(it).is_some());
+        holds(item) && !nested.any(holds)
+    }
+
     /// Of a definition, or of the pragmas of a declaration.
     pub fn body(&self, item: ItemId) -> Option<&Arc<Body>> {
         let Some(slot) = self.bodies.get(item.0 as usize) else { return Some(&self.fragment_of(item)?.body) };
@@ -132,6 +141,15 @@ impl Loader for SisalAnalysis {
     fn parse(&self, file: &Arc<SourceFile>, dialect: Dialect) -> Arc<ParsedFile> {
         let known = self.sources.files.iter().find(|parsed| Arc::ptr_eq(&parsed.file, file));
         known.cloned().unwrap_or_else(|| Arc::new(ParsedFile::new(file.clone(), Some(dialect))))
+    }
+
+    fn included(&self, from: &SourceFile, name: &str) -> Option<Arc<SourceFile>> {
+        self.sources.includes.iter().find_map(|&(item, inclusion)| {
+            let Inclusion::Unit(unit) = inclusion else { return None };
+            let is_it = self.sources.file_of(self.sources.unit_of(item)).file.id() == from.id()
+                && self.sources.item(item).link == outline::Link::Include(name.into());
+            is_it.then(|| self.sources.file_of(unit).file.clone())
+        })
     }
 
     fn built_in(&self, source: &library::Source) -> Option<Arc<ParsedFile>> {

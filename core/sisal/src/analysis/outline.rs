@@ -45,6 +45,30 @@ pub struct ItemOutline {
     pub header_end: TextSize,
     /// Of all that other items can see of it.
     pub header: u64,
+    /// The function that it stands in, by its number among the unit's items.
+    pub parent: Option<u32>,
+    pub link: Link,
+}
+
+/// What an item of Sisal 1.2 has to do with other files.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Link {
+    #[default]
+    None,
+    Define(Vec<Name>),
+    Include(Name),
+    Global,
+}
+
+fn link_of(item: &ast::Item) -> Link {
+    match item {
+        ast::Item::Import(list) if list.is_define() => {
+            Link::Define(list.modules().map(|it| it.text().into()).collect())
+        }
+        ast::Item::Import(line) => line.included().map_or(Link::None, |name| Link::Include(name.into())),
+        ast::Item::Function(function) if function.is_global() => Link::Global,
+        _ => Link::None,
+    }
 }
 
 impl ParsedFile {
@@ -61,14 +85,19 @@ impl ParsedFile {
     }
 
     fn of(parse: Parse, file: Arc<SourceFile>) -> ParsedFile {
-        let units: Vec<UnitOutline> = parse.root().units().map(|unit| outline(&file, &unit)).collect();
+        let units: Vec<UnitOutline> = parse.root().units().map(|unit| outline(&file, &unit, parse.dialect)).collect();
         let mut headers = DefaultHasher::new();
-        units.iter().flat_map(|unit| &unit.items).for_each(|item| item.header.hash(&mut headers));
+        units.iter().flat_map(|unit| &unit.items).for_each(|item| {
+            // A `global` needs a definition only if it is called.
+            let is_needed =
+                item.link == Link::Global && item.name.as_ref().is_some_and(|it| parse.calls(&parse.dialect.key(it)));
+            (item.header, item.parent, is_needed).hash(&mut headers)
+        });
         ParsedFile { file, parse, units, headers: headers.finish() }
     }
 }
 
-fn outline(file: &SourceFile, unit: &ast::Unit) -> UnitOutline {
+fn outline(file: &SourceFile, unit: &ast::Unit, dialect: Dialect) -> UnitOutline {
     // These stand first, and a search for one that is absent would visit every item.
     let opening = || unit.syntax().children().take_while(|child| !ast::Item::can_cast(child.kind()));
     let (written, language) = (opening().find_map(ast::Name::cast), opening().find_map(ast::NameRef::cast));
@@ -77,9 +106,12 @@ fn outline(file: &SourceFile, unit: &ast::Unit) -> UnitOutline {
         None => file.path().file_stem().unwrap_or_default().to_string_lossy().into(),
     };
     let mut imports = Vec::new();
-    let mut items = Vec::new();
-    for item in unit.items() {
+    let (mut items, mut around) = (Vec::new(), Vec::<(TextRange, u32)>::new());
+    for item in if dialect.is_classic() { unit.all_items() } else { unit.items().collect() } {
         let node = item.range();
+        around.retain(|(outer, _)| outer.contains_range(node));
+        let parent = around.last().map(|(_, number)| *number);
+        around.push((node, items.len() as u32 + 1));
         let range = ast::pragmas(&item).first().map_or(node, |pragma| pragma.range().cover(node));
         let body = match &item {
             ast::Item::Function(function) => function.body(),
@@ -96,17 +128,31 @@ fn outline(file: &SourceFile, unit: &ast::Unit) -> UnitOutline {
         };
         let (name, hash) = (name.map(|name| name.text().into()), hash_item(file, range, item.syntax()));
         let header_end = body.as_ref().map_or(range.end(), |body| body.range().start());
+        let nested = if let ast::Item::Function(function) = &item { function.nested().next() } else { None };
+        let header_end = nested.map_or(header_end, |first| first.range().start());
         let (header, rest) = file.text()[range].split_at((header_end - range.start()).into());
         // The pragmas in a reduction's record decide how its users run.
         let is_all_header = body.is_none() || header.contains('#') || rest.contains("join");
         let header = if is_all_header { hash } else { hash_of((header.trim_end(), "body")) };
-        items.push(ItemOutline { name, range, node, hash, header_end, header });
+        items.push(ItemOutline { name, range, node, hash, header_end, header, parent, link: link_of(&item) });
     }
     let start = items.first().map_or(unit.range(), |first| first.range.cover(unit.range())).start();
     let end = language.as_ref().map(Node::range).or(written.as_ref().map(Node::range));
     let range = TextRange::new(start, end.map_or(start, TextRange::end));
     let header = hash_of((&name, &file.text()[range]));
-    items.insert(0, ItemOutline { name: None, range, node: range, hash: 0, header_end: range.end(), header });
+    items.insert(
+        0,
+        ItemOutline {
+            name: None,
+            range,
+            node: range,
+            hash: 0,
+            header_end: range.end(),
+            header,
+            parent: None,
+            link: Link::None,
+        },
+    );
     let language = language.map(|name| name.text().into());
     UnitOutline { name, is_interface: unit.is_interface(), language, range: unit.range(), imports, items }
 }

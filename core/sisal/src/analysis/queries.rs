@@ -100,7 +100,7 @@ impl SisalAnalysis {
     /// The functions and operations that can be called at `offset`, in no order.
     pub fn procedures_at(&self, offset: TextSize) -> impl Iterator<Item = &Entry<ProcId>> {
         let (scope, item) = self.scope_at(offset);
-        scope.procedures.values().flatten().filter(move |entry| entry.from <= item)
+        scope.procedures.values().flatten().filter(move |entry| self.sources.sees(item, entry.from))
     }
 
     /// The procedures that a file declares or defines, outside contracts.

@@ -4,6 +4,7 @@ use potok_lang::{Executable, Request, Target};
 use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
 
 use super::SisalAnalysis;
+use super::outline::Link;
 use crate::codes::{Problem, nearest};
 use crate::lowering::{self, Root};
 use crate::names::{Place, ProcId, ProcName, Symbol, UnitId};
@@ -67,19 +68,37 @@ impl SisalAnalysis {
         main.or_else(|| own().rfind(|&unit| !self.sources.outline(unit).is_interface)).unwrap_or_default()
     }
 
+    /// Of a file in Sisal 1.2, with those that it includes.
+    fn outermost_functions(&self) -> Vec<ProcId> {
+        let entries = self.declarations[UnitId(0)].procedures.values().flatten();
+        entries.filter(|entry| self.sources.parent(entry.from).is_none()).map(|entry| entry.id).collect()
+    }
+
+    /// The name after `define`, if there is just one.
+    fn only_offered(&self) -> Option<&str> {
+        let lists = self.sources.outline(UnitId(0)).items.iter().map(|item| &item.link);
+        let mut names = lists.flat_map(|link| if let Link::Define(names) = link { &names[..] } else { &[] });
+        names.next().filter(|_| names.next().is_none()).map(|name| &**name)
+    }
+
     fn entry(&self, wanted: Option<&str>) -> Result<ProcId, Box<Problem>> {
-        let functions: Vec<(ProcId, &str)> = (self.procedures_in(self.source().id()))
+        let is_classic = self.sisal_dialect().is_classic();
+        let own: Vec<ProcId> =
+            if is_classic { self.outermost_functions() } else { self.procedures_in(self.source().id()).collect() };
+        let functions: Vec<(ProcId, &str)> = (own.into_iter())
             .filter_map(|id| match &self.declarations[id].name {
                 ProcName::Function(name) if self.declarations[id].definition.is_some() => Some((id, &**name)),
                 _ => None,
             })
             .collect();
-        let name = wanted.unwrap_or("main");
+        let has_main = functions.iter().any(|(_, name)| name.eq_ignore_ascii_case("main"));
+        let offered = self.only_offered().filter(|_| !has_main);
+        let name = wanted.or(self.parse().entry.as_deref()).or(offered).unwrap_or("main");
         let named = |test: &dyn Fn(&str) -> bool| -> Vec<ProcId> {
             functions.iter().filter(|(_, name)| test(name)).map(|(id, _)| *id).collect()
         };
         let mut found = named(&|other| other == name);
-        if found.is_empty() && wanted.is_none() {
+        if found.is_empty() && (wanted.is_none() || is_classic) {
             found = named(&|other| other.eq_ignore_ascii_case(name));
         }
         let place = |id: ProcId| self.declarations[id].place();

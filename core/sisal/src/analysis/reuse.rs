@@ -74,6 +74,8 @@ pub(super) fn affected(
     declarations: &Declarations,
     mut names: Vec<Name>,
 ) -> Option<FxHashSet<ItemId>> {
+    // There a name has many spellings.
+    (!sources.dialect.is_classic()).then_some(())?;
     let required = declarations.contracts.iter().flat_map(|contract| &contract.required);
     let unwritten: FxHashSet<&ProcName> = required.map(|(id, _)| &declarations[*id].name).collect();
     let (mut affected, mut done) = (FxHashSet::default(), FxHashSet::default());

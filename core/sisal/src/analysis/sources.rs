@@ -5,7 +5,9 @@ use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use potok_syntax::{FileId, SourceFile, Span, TextRange, TextSize};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Inclusion;
 
 use super::outline::{ItemOutline, ParsedFile, UnitOutline};
 use crate::ast::{self, AstNode};
@@ -18,6 +20,8 @@ pub trait Loader {
     /// Folder by folder, nearest first.
     fn neighbours(&self) -> Vec<Vec<Arc<SourceFile>>>;
     fn parse(&self, file: &Arc<SourceFile>, dialect: Dialect) -> Arc<ParsedFile>;
+    /// The file that `from` includes by this name.
+    fn included(&self, from: &SourceFile, name: &str) -> Option<Arc<SourceFile>>;
     fn built_in(&self, source: &library::Source) -> Option<Arc<ParsedFile>>;
 }
 
@@ -30,6 +34,10 @@ pub struct Sources {
     pub items: Vec<(UnitId, ItemOutline)>,
     /// The files in which imports are sought: folder by folder, nearest first.
     pub neighbours: Vec<Vec<Arc<SourceFile>>>,
+    /// In Sisal 1.2, what each line that includes a file has found.
+    pub includes: Vec<(ItemId, Inclusion)>,
+    /// In Sisal 1.2, the files that offer each `global` that is called, by its name in lower case.
+    pub providers: FxHashMap<Name, Vec<Arc<ParsedFile>>>,
     /// While it stays the same, so do the declarations.
     pub headers: u64,
 }
@@ -42,6 +50,8 @@ pub struct Unit {
     pub built_in: bool,
     /// Another file of the same folder that holds a unit of this name and kind.
     pub rival: Option<Arc<SourceFile>>,
+    /// The line that includes it.
+    pub includer: Option<ItemId>,
 }
 
 impl Unit {
@@ -66,35 +76,51 @@ impl Sources {
     /// Finds the units that `root` needs: its own interfaces and bodies, what it imports, and so on.
     pub fn gather(root: Arc<ParsedFile>, loader: &dyn Loader) -> Sources {
         let dialect = root.parse.dialect;
-        let (files, units, items) = Default::default();
-        let mut sources = Sources { dialect, files, units, items, neighbours: Vec::new(), headers: 0 };
+        let (files, units, items, neighbours, includes, providers) = Default::default();
+        let mut sources = Sources { dialect, files, units, items, neighbours, includes, providers, headers: 0 };
         sources.add_all(&root, false);
-        sources.add_built_in(&library::STD, loader);
-        if dialect == Dialect::Cloud {
-            sources.add_built_in(&library::COMPLEX, loader);
-        }
         let neighbours = loader.neighbours();
+        if dialect.is_classic() {
+            sources.gather_classic(&neighbours, loader);
+        } else {
+            sources.gather_imports(&neighbours, loader);
+        }
+        Sources { headers: sources.hash_headers(), neighbours, ..sources }
+    }
+
+    fn gather_imports(&mut self, neighbours: &[Vec<Arc<SourceFile>>], loader: &dyn Loader) {
+        let dialect = self.dialect;
+        self.add_built_in(&library::STD, loader);
+        if dialect == Dialect::Cloud {
+            self.add_built_in(&library::COMPLEX, loader);
+        }
         let mut sought: FxHashSet<Name> = FxHashSet::default();
         let mut next = 0;
-        while next < sources.units.len() {
-            let outline = sources.outline(UnitId(next as u32));
+        while next < self.units.len() {
+            let outline = self.outline(UnitId(next as u32));
             let names: Vec<Name> = outline.imports.iter().chain([&outline.name]).cloned().collect();
             for name in names.into_iter().filter(|name| sought.insert(name.clone())) {
                 match library::named(&name, dialect) {
-                    Some(source) if !sources.has(&name, true) => sources.add_built_in(source, loader),
+                    Some(source) if !self.has(&name, true) => self.add_built_in(source, loader),
                     Some(_) => {}
-                    None => sources.seek(&name, &neighbours, loader),
+                    None => self.seek(&name, neighbours, loader),
                 }
             }
             next += 1;
         }
+    }
+
+    fn hash_headers(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
-        dialect.hash(&mut hasher);
-        for unit in &sources.units {
+        (self.dialect, &self.includes).hash(&mut hasher);
+        for unit in &self.units {
             let rival = unit.rival.as_ref().map(|file| file.id());
-            (sources.files[unit.file].headers, unit.index, rival).hash(&mut hasher);
+            (self.files[unit.file].headers, unit.index, rival).hash(&mut hasher);
         }
-        Sources { headers: hasher.finish(), neighbours, ..sources }
+        for (name, found) in &self.providers {
+            (name, found.iter().map(|parsed| parsed.file.id()).collect::<Vec<_>>()).hash(&mut hasher);
+        }
+        hasher.finish()
     }
 
     fn has(&self, name: &str, is_interface: bool) -> bool {
@@ -126,7 +152,7 @@ impl Sources {
         }
     }
 
-    fn add_built_in(&mut self, source: &library::Source, loader: &dyn Loader) {
+    pub(super) fn add_built_in(&mut self, source: &library::Source, loader: &dyn Loader) {
         // An editor may have the built-in source itself open.
         if self.files[0].file.text() == source.text {
             self.units.iter_mut().filter(|unit| unit.file == 0).for_each(|unit| unit.built_in = true);
@@ -141,14 +167,21 @@ impl Sources {
         }
     }
 
-    fn add(&mut self, parsed: &Arc<ParsedFile>, index: usize, built_in: bool) -> &mut Unit {
+    pub(super) fn add(&mut self, parsed: &Arc<ParsedFile>, index: usize, built_in: bool) -> &mut Unit {
         let file = self.files.iter().position(|known| Arc::ptr_eq(known, parsed)).unwrap_or_else(|| {
             self.files.push(parsed.clone());
             self.files.len() - 1
         });
         let (id, start) = (self.units.len(), self.items.len() as u32);
         self.items.extend(parsed.units[index].items.iter().map(|item| (UnitId(id as u32), item.clone())));
-        self.units.push(Unit { file, index, items: start..self.items.len() as u32, built_in, rival: None });
+        self.units.push(Unit {
+            file,
+            index,
+            items: start..self.items.len() as u32,
+            built_in,
+            rival: None,
+            includer: None,
+        });
         &mut self.units[id]
     }
 
@@ -180,7 +213,11 @@ impl Sources {
     pub fn item_node(&self, item: ItemId) -> Option<ast::Item> {
         let (unit, range) = (self.unit_of(item), self.item(item).node);
         let unit = self.unit_node(unit).filter(|_| self[unit].header() != item)?;
-        ast::Item::cast(unit.syntax().child_or_token_at_range(range)?.into_node()?)
+        let mut node = unit.syntax().child_or_token_at_range(range)?.into_node()?;
+        while node.text_range() != range {
+            node = node.child_or_token_at_range(range)?.into_node()?;
+        }
+        ast::Item::cast(node)
     }
 
     pub fn span(&self, place: Place) -> Span {
@@ -192,13 +229,15 @@ impl Sources {
         self.unit_ids().filter(move |&id| self.file_of(id).file.id() == file)
     }
 
-    /// The last item that starts at or before `offset`.
+    /// The last item that starts at or before `offset`; past the end of a nested one, the function around it.
     pub fn item_at(&self, file: FileId, offset: TextSize) -> Option<ItemId> {
         let start = |id: &UnitId| self.item(self[*id].header()).range.start();
         let before = self.units_in(file).filter(|id| start(id) <= offset).max_by_key(start);
         let unit = before.or_else(|| self.units_in(file).next())?;
         let count = self.outline(unit).items.partition_point(|item| item.range.start() <= offset);
-        Some(ItemId(self[unit].items.start + count.saturating_sub(1) as u32))
+        let last = ItemId(self[unit].items.start + count.saturating_sub(1) as u32);
+        let outward = |&item: &ItemId| self.parent(item).filter(|_| self.item(item).range.end() < offset);
+        std::iter::successors(Some(last), outward).last()
     }
 
     pub fn place(&self, span: Span) -> Option<Place> {

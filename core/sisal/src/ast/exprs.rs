@@ -109,6 +109,8 @@ nodes! {
     /// (`array` Shape? (`of` Type? | Type Shape? | `[` Type `]`)?)? `[` (`:=`? ExprList | Placement;+) `]`
     ArrayExpr = ARRAY_EXPR {
         shape: child() -> Option<Shape>;
+        /// In Sisal 1.2, `array` Type? `[` (Expr `:` ExprList)? `]`.
+        lower_bound: child() -> Option<Expr>;
         /// Present, if empty, unless there are placements.
         values: child() -> Option<ExprList>;
         placements: children() -> Children<Placement>;
@@ -184,6 +186,9 @@ nodes! {
     /// `case` `tag`? Expr CaseArm+ ElseBranch? `end case`
     CaseExpr = CASE_EXPR {
         is_by_tag: has(TAG_KW) -> bool;
+        is_tagcase: has(TAGCASE_KW) -> bool;
+        /// In Sisal 1.2, `tagcase` (Name `:=`)? Expr CaseArm+ ElseBranch? `end tagcase`.
+        name: child() -> Option<Name>;
         subject: child() -> Option<Expr>;
         arms: children() -> Children<CaseArm>;
         else_branch: child() -> Option<ElseBranch>;
@@ -269,5 +274,12 @@ impl StreamExpr {
 
     pub fn whole_type(&self) -> Option<Type> {
         constructor_type(&self.0, false)
+    }
+}
+
+impl CaseExpr {
+    /// Whether it is a `case tag` or a `tagcase`.
+    pub fn chooses_by_tag(&self) -> bool {
+        self.is_by_tag() || self.is_tagcase()
     }
 }

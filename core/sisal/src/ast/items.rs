@@ -23,8 +23,9 @@ nodes! {
     NameRef = NAME_REF {}
     /// (NameRef `.`)? NameRef, outside expressions; in those `m.f` is a [`FieldExpr`].
     Path = PATH {}
-    /// `import` NameRef,+ or `import` NameRef (`:` | `-`) ImportItem,+
+    /// `import` NameRef,+ or `import` NameRef (`:` | `-`) ImportItem,+. In Sisal 1.2: `define` NameRef,+ or an include.
     Import = IMPORT {
+        is_define: has(DEFINE_KW) -> bool;
         modules: children() -> Children<NameRef>;
         is_selective: has(COLON) -> bool;
         is_excluding: has(MINUS) -> bool;
@@ -65,6 +66,10 @@ nodes! {
     /// (`in` NameRef)? (ExprList `end` keyword)?
     Function = FUNCTION {
         is_forward: has(FORWARD_KW) -> bool;
+        /// In Sisal 1.2, `global` Name Signature.
+        is_global: has(GLOBAL_KW) -> bool;
+        /// In Sisal 1.2, the items between the signature and the body.
+        nested: children() -> Children<Item>;
         is_denied: has(NO_KW) -> bool;
         is_operation: has(OPERATION_KW) -> bool;
         /// Of an operation, the foreign symbol after `is`.
@@ -121,6 +126,30 @@ choice! {
 /// The text of a node that holds one token.
 fn word(node: &SyntaxNode) -> &str {
     node.green().children().find_map(|child| child.into_token()).map_or("", |token| token.text())
+}
+
+impl Import {
+    /// The name of the file that it includes.
+    pub fn included(&self) -> Option<String> {
+        crate::lexer::classic::included(token(&self.0, &[INCLUDE])?.text()).map(str::to_owned)
+    }
+}
+
+impl Unit {
+    /// With those that stand inside functions, in source order.
+    pub fn all_items(&self) -> Vec<Item> {
+        let (mut all, mut open) = (Vec::new(), vec![self.items()]);
+        while let Some(items) = open.last_mut() {
+            match items.next() {
+                Some(item) => {
+                    open.extend(if let Item::Function(function) = &item { Some(function.nested()) } else { None });
+                    all.push(item);
+                }
+                None => _ = open.pop(),
+            }
+        }
+        all
+    }
 }
 
 impl Name {

@@ -37,6 +37,10 @@ nodes! {
     Returns = RETURNS { reductions: children() -> Children<Reduction>; }
     /// (`array` Shape? | `stream` | Expr (`let` ExprList)?) `of` ExprList (`at` ExprList)? Filter?
     Reduction = REDUCTION {
+        /// In Sisal 1.2, `old`? (`array` | `stream` | `value`) `of` direction? reducer? ExprList Filter?
+        is_old: has(OLD_KW) -> bool;
+        is_left: has(LEFT_KW) -> bool;
+        operator: token(&[SUM_KW, PRODUCT_KW, LEAST_KW, GREATEST_KW, CATENATE_KW]) -> Option<SyntaxToken>;
         is_array: has(ARRAY_KW) -> bool;
         is_stream: has(STREAM_KW) -> bool;
         shape: child() -> Option<Shape>;

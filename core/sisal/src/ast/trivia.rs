@@ -55,7 +55,7 @@ pub fn doc_comment(node: &impl Node) -> Option<String> {
     for token in leading(node.syntax()).filter_map(SyntaxElement::into_token) {
         match token.kind() {
             WHITESPACE if breaks(&token) < 2 => {}
-            LINE_COMMENT if token.text().starts_with("//>") => {}
+            LINE_COMMENT if !is_prose(token.text()) => {}
             LINE_COMMENT | BLOCK_COMMENT if starts_line(&token) => lines.push(comment_text(token.text())),
             _ => break,
         }
@@ -64,10 +64,15 @@ pub fn doc_comment(node: &impl Node) -> Option<String> {
     Some(lines.join("\n").trim().to_owned()).filter(|text| !text.is_empty())
 }
 
+/// Whether a comment is neither a live one nor a pragma of Sisal 1.2.
+pub fn is_prose(comment: &str) -> bool {
+    !["//>", "%>", "%$"].iter().any(|mark| comment.starts_with(mark))
+}
+
 /// A comment without its marks.
 pub fn comment_text(comment: &str) -> String {
-    if comment.starts_with("//") {
-        let text = comment.trim_start_matches('/');
+    if comment.starts_with("//") || comment.starts_with('%') {
+        let text = comment.trim_start_matches(['/', '%']);
         return text.strip_prefix(' ').unwrap_or(text).trim_end().to_owned();
     }
     let inner = comment.get(2..).unwrap_or_default();

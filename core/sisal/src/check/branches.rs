@@ -11,16 +11,16 @@ use crate::types::Ty;
 
 /// The arms so far, and the place of the first one's values, which fix the types.
 #[derive(Default)]
-struct Arms {
-    list: Vec<(ExprId, ExprId)>,
+pub(super) struct Arms {
+    pub list: Vec<(ExprId, ExprId)>,
     first: Option<(Place, Vec<Ty>)>,
 }
 
 /// The constants that a test of a `case` accepts.
-type Interval = (i64, i64, Place);
+pub(super) type Interval = (i64, i64, Place);
 
 impl Checker<'_> {
-    fn branch(&mut self, arms: &mut Arms, body: Option<ast::ExprList>) -> ExprId {
+    pub fn branch(&mut self, arms: &mut Arms, body: Option<ast::ExprList>) -> ExprId {
         let place = self.place_or_here(body.as_ref());
         let exprs = self.exprs(body);
         if let Some((first, types)) = &arms.first {
@@ -33,7 +33,7 @@ impl Checker<'_> {
         all
     }
 
-    fn close(&mut self, mut arms: Arms, otherwise: Option<ast::ElseBranch>) -> ExprId {
+    pub fn close(&mut self, mut arms: Arms, otherwise: Option<ast::ElseBranch>) -> ExprId {
         let otherwise = otherwise.map(|branch| self.branch(&mut arms, branch.body()));
         let Some((_, types)) = arms.first else { return self.invalid() };
         let otherwise = otherwise.unwrap_or_else(|| self.push_many(ExprKind::Error, types[..].into()));
@@ -74,7 +74,7 @@ impl Checker<'_> {
         self.close(arms, case.else_branch())
     }
 
-    fn tag_test(&mut self, union: ExprId, name: &ast::NameRef, seen: &mut Vec<Interval>) -> ExprId {
+    pub fn tag_test(&mut self, union: ExprId, name: &ast::NameRef, seen: &mut Vec<Interval>) -> ExprId {
         let Some((tag, _)) = self.member(&self.ty(union), name) else { return self.invalid() };
         let place = self.place(name);
         if let Some(&(.., first)) = seen.iter().find(|(known, ..)| *known == i64::from(tag)) {

@@ -53,7 +53,12 @@ impl<'a> Checker<'a> {
         }
         let offers = self.offers(&ProcName::Function(name.name.clone()), name.via);
         if offers.is_empty() && !self.scope().incomplete {
-            self.report(self.unknown_name(name));
+            let is_classic = self.dialect.is_classic();
+            self.report(if is_classic {
+                self.unknown_function(&name.name, name.place)
+            } else {
+                self.unknown_name(name)
+            });
         }
         Some(offers).filter(|offers| !offers.is_empty())
     }
@@ -124,7 +129,9 @@ impl<'a> Checker<'a> {
     pub fn call(&mut self, call: &ast::CallExpr) -> ExprId {
         // A local that cannot be called, as in `size := size(A)`, does not hide the functions of its name.
         let is_local = |name: &ProcedureName| {
-            let local = self.find_local(&name.name).filter(|_| name.via.is_none() && name.free.is_none());
+            let local = self
+                .find_local(&name.name)
+                .filter(|_| name.via.is_none() && name.free.is_none() && !self.dialect.is_classic());
             let has_offers = || !self.offers(&ProcName::Function(name.name.clone()), None).is_empty();
             local.is_some_and(|local| self.is_callable(&self.body[local].ty) || !has_offers())
         };
@@ -170,6 +177,7 @@ impl<'a> Checker<'a> {
         }
         let is_exact = choice.chosen.as_ref().is_some_and(|found| found.steps() == 0 && !found.is_generic());
         if !is_exact
+            && !self.dialect.is_classic()
             && free.is_none()
             && values.len() == arguments.len()
             && let Some(lifted) = self.lifted(offers, &values, Some(at))
@@ -179,7 +187,7 @@ impl<'a> Checker<'a> {
         let Some(found) = &choice.chosen else {
             let reported = self.body.problems.len();
             let invalid = self.refuse(&choice, what, at);
-            if self.body.problems.len() > reported && values.len() == arguments.len() {
+            if self.body.problems.len() > reported && values.len() == arguments.len() && !self.dialect.is_classic() {
                 self.offer_casts(&choice, &values);
             }
             return invalid;
@@ -188,6 +196,9 @@ impl<'a> Checker<'a> {
         for (argument, ty) in arguments.iter().zip(&found.signature.params) {
             if let Argument::Value(value) = argument {
                 self.body.facts.expected.push((self.body[*value].place, ty.clone()));
+                if self.is_misnamed(&self.ty(*value), ty) {
+                    self.classic_mismatch(*value, ty, None);
+                }
             }
         }
         self.with_gaps(arguments, &found.signature.params, |it, values| it.call_match(found, values))

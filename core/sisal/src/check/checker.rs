@@ -11,7 +11,7 @@ use crate::ast::{self, Node};
 use crate::codes::{Problem, nearest};
 use crate::dialect::Dialect;
 use crate::hir::{Binding, Body, Callee, Expr, ExprId, ExprKind, Inline, Intrinsic, Local, LocalId, LocalKind, Types};
-use crate::names::{Declarations, ItemId, Name, Place, ProcId, Reference, Scope, Symbol, TypeId, UnitId};
+use crate::names::{Declarations, ItemId, Name, Place, ProcId, ProcKind, Reference, Scope, Symbol, TypeId, UnitId};
 use crate::types::{Signature, Ty};
 
 pub(super) struct Checker<'a> {
@@ -39,6 +39,8 @@ pub(super) struct Checker<'a> {
     /// Bindings that the nearest [`Checker::scoped`] will put around its expression.
     pub pending: Vec<Binding>,
     pub loops: Vec<Frame>,
+    /// The `for initial` loops around this place.
+    pub carrying: Vec<super::classic::Carrying>,
     /// Every use of a local name so far.
     pub reads: Vec<(LocalId, Place)>,
     /// For a carried name, the value that it starts from.
@@ -75,6 +77,7 @@ impl<'a> Checker<'a> {
             names: Vec::new(),
             pending: Vec::new(),
             loops: Vec::new(),
+            carrying: Vec::new(),
             reads: Vec::new(),
             starts_from: FxHashMap::default(),
             constructors: FxHashMap::default(),
@@ -130,6 +133,12 @@ impl<'a> Checker<'a> {
     }
 
     pub fn refer(&mut self, place: Place, symbol: Symbol, defines: bool) {
+        let symbol = match symbol {
+            Symbol::Procedure(id) if let ProcKind::Linked(target) = self.declarations[id].kind => {
+                Symbol::Procedure(target)
+            }
+            other => other,
+        };
         self.body.facts.references.push(Reference { place, symbol, defines });
     }
 
@@ -233,7 +242,9 @@ impl<'a> Checker<'a> {
     /// As [`Checker::show`], among names that must differ: those from number `from` on.
     pub fn show_once(&mut self, id: LocalId, from: usize) {
         let local = &self.body[id];
-        let same = self.names[from..].iter().find(|(name, _)| Some(name) == local.name.as_ref());
+        let same = self.names[from..]
+            .iter()
+            .find(|(name, _)| local.name.as_ref().is_some_and(|own| self.dialect.same_name(name, own)));
         if let Some((name, first)) = same {
             let problem = Problem::error("defined-twice", local.place, format!("`{name}` already has a value"))
                 .label(self.body[*first].place, "it got that value here")
@@ -248,7 +259,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn find_local(&self, name: &str) -> Option<LocalId> {
-        self.names.iter().rfind(|(known, _)| &**known == name).map(|(_, id)| *id)
+        self.names.iter().rfind(|(known, _)| self.dialect.same_name(known, name)).map(|(_, id)| *id)
     }
 
     pub fn local(&mut self, id: LocalId) -> ExprId {

@@ -65,6 +65,7 @@ impl Checker<'_> {
         let mut steps = Chain::new();
         let mut built_in = |intrinsic, ty| steps.push((Callee::Intrinsic(intrinsic), ty));
         match from {
+            Ty::Integer | Ty::Array(_) if self.dialect.is_classic() => {}
             Ty::Integer => built_in(Intrinsic::Unary(Unary::ToReal), Ty::Real),
             Ty::Array(array) => {
                 built_in(Intrinsic::ToStream, Ty::stream(array.element.clone()));
@@ -143,6 +144,8 @@ impl Checker<'_> {
         let (from, place) = (self.ty(value), self.body[value].place);
         self.body.facts.expected.push((place, to.clone()));
         let message = match self.try_convert(value, to) {
+            Ok(_) if self.is_misnamed(&from, to) => return self.classic_mismatch(value, to, reason),
+            Err(_) if self.dialect.is_classic() => return self.classic_mismatch(value, to, reason),
             Ok(converted) => return converted,
             Err(NoChain::Ambiguous) => format!("`{from}` converts to `{to}` in two equally short ways"),
             Err(NoChain::Missing) => format!("expected `{to}`, found `{from}`"),
@@ -191,15 +194,20 @@ impl Checker<'_> {
             let own;
             (own, rest) = rest.split_at(self.body[expr].types.len());
             // Left as it is, a call with several results stays a tail call.
-            converted.push(if own.len() > 1 && self.body[expr].types[..] == *own {
-                expr
-            } else {
-                self.scoped(|it| {
-                    let values = it.spread(expr).into_iter().zip(own);
-                    let values = values.map(|(value, ty)| it.convert_for(value, ty, Some(reason))).collect();
-                    it.tuple(values)
-                })
-            });
+            converted.push(
+                if own.len() > 1
+                    && self.body[expr].types[..] == *own
+                    && !self.body[expr].types.iter().zip(own).any(|(a, b)| self.is_misnamed(a, b))
+                {
+                    expr
+                } else {
+                    self.scoped(|it| {
+                        let values = it.spread(expr).into_iter().zip(own);
+                        let values = values.map(|(value, ty)| it.convert_for(value, ty, Some(reason))).collect();
+                        it.tuple(values)
+                    })
+                },
+            );
         }
         self.tuple(converted)
     }

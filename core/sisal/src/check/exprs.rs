@@ -29,6 +29,11 @@ impl Checker<'_> {
     }
 
     fn bare(&mut self, expr: &ast::Expr) -> ExprId {
+        if self.dialect.is_classic()
+            && let Some(checked) = self.classic_expr(expr)
+        {
+            return checked;
+        }
         match expr {
             ast::Expr::Literal(literal) => self.literal(literal),
             ast::Expr::Name(name) => self.name(expr, name),
@@ -141,10 +146,16 @@ impl Checker<'_> {
     fn literal(&mut self, literal: &ast::Literal) -> ExprId {
         let (value, ty) = match literal.value(self.dialect) {
             None => return self.invalid(),
-            Some(LiteralValue::String(text)) => return self.push(ExprKind::String(text.into()), Ty::string()),
+            Some(LiteralValue::String(text)) => {
+                let ty =
+                    if self.dialect.is_classic() { Ty::classic_sequence(Ty::Character, false) } else { Ty::string() };
+                return self.push(ExprKind::String(text.into()), ty);
+            }
             Some(LiteralValue::Nil) => (Const::Nil, Ty::Null),
             Some(LiteralValue::Boolean(value)) => (Const::Bool(value), Ty::Boolean),
             Some(LiteralValue::Integer(value)) => (Const::Int(value), Ty::Integer),
+            Some(LiteralValue::Single(value)) => (Const::Real(f64::from(value).to_bits()), Ty::Single),
+            Some(LiteralValue::Real(value)) if self.dialect.is_classic() => (Const::Real(value.to_bits()), Ty::Double),
             Some(LiteralValue::Real(value)) => (Const::Real(value.to_bits()), Ty::Real),
             Some(LiteralValue::Character(value)) => (Const::Char(value), Ty::Character),
         };

@@ -5,6 +5,7 @@ mod branches;
 mod calls;
 mod casts;
 mod checker;
+mod classic;
 mod conversions;
 mod declare;
 mod exprs;

@@ -92,7 +92,11 @@ impl<'a> Checker<'a> {
                 witness: Some(number),
             })
             .collect();
-        for entry in self.scope().procedures_named(name, self.at).filter(|it| via.is_none_or(|via| via == it.via)) {
+        let entries = match name {
+            ProcName::Function(name) if self.dialect.is_classic() => self.classic_entries(name),
+            _ => self.scope().procedures_named(name, self.at).collect(),
+        };
+        for entry in entries.into_iter().filter(|it| via.is_none_or(|via| via == it.via)) {
             if !offers.iter().any(|offer| offer.id == entry.id) {
                 let signature = &all[entry.id].signature;
                 offers.push(Offer { id: entry.id, origin: entry.origin, signature, witness: None });
@@ -104,7 +108,8 @@ impl<'a> Checker<'a> {
     /// The built-in functions of arrays take any rank, which no signature can say.
     fn for_ranks(&self, offer: &Offer<'a>, arguments: &[Option<Ty>]) -> Cow<'a, Signature> {
         use Intrinsic::{Concat, Limh, Liml, Size, Transpose};
-        let ProcKind::Intrinsic(which @ (Size | Liml | Limh | Transpose | Concat)) = self.declarations[offer.id].kind
+        let (ProcKind::Intrinsic(which @ (Size | Liml | Limh | Transpose | Concat)), false) =
+            (&self.declarations[offer.id].kind, self.dialect.is_classic())
         else {
             return Cow::Borrowed(offer.signature);
         };
@@ -114,7 +119,7 @@ impl<'a> Checker<'a> {
                 *param = Ty::array(rank, array.element.clone());
             }
         }
-        if which == Transpose {
+        if *which == Transpose {
             signature.results = signature.params.clone();
         }
         Cow::Owned(signature)
@@ -163,6 +168,7 @@ impl<'a> Checker<'a> {
         let callee = match (&procedure.kind, offer.witness, &procedure.generics) {
             (_, Some(number), _) => Callee::Witness(number),
             (ProcKind::Intrinsic(intrinsic), ..) => Callee::Intrinsic(*intrinsic),
+            (ProcKind::Linked(target), ..) => Callee::Procedure(*target),
             (_, _, Some(generics)) => {
                 let witnesses = self.witnesses(generics, &type_arguments)?;
                 Callee::Generic(Arc::new(Target { procedure: offer.id, arguments: type_arguments.clone(), witnesses }))
@@ -317,6 +323,15 @@ impl<'a> Checker<'a> {
 
     fn mending(&self, arguments: &[Ty], what: &str) -> Option<String> {
         let is_sign = !what.starts_with(|c: char| c.is_alphabetic() || c == '_');
+        if self.dialect.is_classic() {
+            let has_number = arguments.iter().any(|ty| ty.is_real() || *ty == Ty::Integer);
+            return match &*self.dialect.key(what) {
+                "exp" if arguments.len() == 1 => {
+                    Some("`exp(x, y)` is a power; e to the x is the intrinsic `etothe`".into())
+                }
+                _ => has_number.then(|| "numbers are converted only by `integer`, `real` and `double_real`".into()),
+            };
+        }
         arguments.iter().find_map(|ty| match ty {
             Ty::Param(_) | Ty::User(_) if matches!(what, ">" | "<=") && !self.is_cloud() => {
                 Some(format!("`{what}` follows from `<` and `=` together, so `{ty}` needs both"))

@@ -26,6 +26,10 @@ enum Given {
 impl Checker<'_> {
     /// The type under the field names of its latest equivalent definition.
     pub fn latest(&self, ty: &Ty) -> Ty {
+        // In Sisal 1.2 a type of the same name is another type.
+        if self.dialect.is_classic() {
+            return ty.clone();
+        }
         let all = self.declarations;
         let newer = |id: TypeId| {
             let same = self.scope().types.get(&all[id].name)?.iter();
@@ -44,7 +48,8 @@ impl Checker<'_> {
 
     fn find_member(&mut self, ty: &Ty, name: &str, at: Option<Place>) -> Option<(u32, Ty)> {
         let latest = self.latest(ty);
-        let (index, field) = latest.fields()?.find(name)?;
+        let (index, field) =
+            (0..).zip(&latest.fields()?.list).find(|(_, field)| self.dialect.same_name(&field.name, name))?;
         let symbol = if matches!(ty, Ty::Union(_)) { Symbol::Tag(*field.place) } else { Symbol::Field(*field.place) };
         at.into_iter().for_each(|at| self.refer(at, symbol, false));
         Some((index, field.ty.clone()))
@@ -61,7 +66,7 @@ impl Checker<'_> {
 
     fn no_member(&mut self, ty: &Ty, name: &ast::NameRef) {
         let mut inner = self.latest(&self.declarations.underlying(&self.latest(ty)));
-        if let Some(element) = inner.element() {
+        if let Some(element) = inner.element().filter(|_| !self.dialect.is_classic()) {
             inner = self.declarations.underlying(element);
         }
         let names: Vec<&str> = inner.fields().iter().flat_map(|it| &it.list).map(|field| &**field.name).collect();
@@ -94,6 +99,9 @@ impl Checker<'_> {
             self.record(&choice, at, false);
             return Some(self.call_match(&choice.chosen?, &[base]));
         }
+        if self.dialect.is_classic() && !matches!(ty, Ty::Record(_)) {
+            return None;
+        }
         if ty.element().is_some() {
             return self.map(&[base], |it, elements| it.try_field(elements[0], name, at).ok_or(Failure::Several)).ok();
         }
@@ -122,7 +130,7 @@ impl Checker<'_> {
     }
 
     fn has_tag(&mut self, operand: ExprId, name: Option<ast::NameRef>) -> ExprId {
-        if self.ty(operand).element().is_some() {
+        if self.ty(operand).element().is_some() && !self.dialect.is_classic() {
             let each = self.map(&[operand], |it, elements| Ok(it.has_tag(elements[0], name)));
             return each.unwrap_or_else(|_| self.invalid());
         }
@@ -144,9 +152,11 @@ impl Checker<'_> {
             let Some((tag, wanted)) = union.tag().and_then(|name| it.member(base, &name)) else { return it.invalid() };
             if union.value().is_none() && wanted != Ty::Null {
                 let message = format!("this tag needs a value of type `{wanted}`");
-                return it.fail(
-                    Problem::error("bad-constructor", it.here, message).hint("write `:=` and the value after it"),
-                );
+                return it.fail(Problem::error("bad-constructor", it.here, message).hint(if it.dialect.is_classic() {
+                    "write `:` and the value after it"
+                } else {
+                    "write `:=` and the value after it"
+                }));
             }
             let payload = it.convert(payload, &wanted);
             it.push(ExprKind::Union { tag, payload }, base.clone())
@@ -181,7 +191,7 @@ impl Checker<'_> {
         for Setting { path, value } in settings {
             let Some((name, rest)) = path.split_first() else { continue };
             let part = Setting { path: rest.to_vec(), value: *value };
-            match fields.iter_mut().find(|(known, _)| known.text() == name.text()) {
+            match fields.iter_mut().find(|(known, _)| self.dialect.same_name(known.text(), name.text())) {
                 None if rest.is_empty() => fields.push((name.clone(), Given::Whole(*value))),
                 None => fields.push((name.clone(), Given::Parts(vec![part]))),
                 Some((_, Given::Parts(parts))) if !rest.is_empty() => parts.push(part),
@@ -287,7 +297,7 @@ impl Checker<'_> {
                 return self.intrinsic(Intrinsic::ToUser, &[base], ty);
             }
             Ty::User(_) => return self.needs_base(record),
-            Ty::Array(_) | Ty::Stream(_) => {
+            Ty::Array(_) | Ty::Stream(_) if !self.dialect.is_classic() => {
                 let shared = |it: &Setting| Setting { value: self.bind(it.value), path: it.path.clone() };
                 let settings: Vec<Setting> = settings.iter().map(shared).collect();
                 let each = self.map(&[record], |it, elements| Ok(it.updated(elements[0], &settings)));

@@ -28,6 +28,12 @@ impl Checker<'_> {
         let Some(ty) = ty else { return Ty::Unknown };
         let place = self.place(&ty);
         let found = self.at_place(place, |it| match ty {
+            ast::Type::Array(array) if it.dialect.is_classic() => {
+                Ty::classic_sequence(it.written_type(array.element()), false)
+            }
+            ast::Type::Stream(stream) if it.dialect.is_classic() => {
+                Ty::classic_sequence(it.written_type(stream.element()), true)
+            }
             ast::Type::Named(named) => it.named_type(&named).unwrap_or(Ty::Unknown),
             ast::Type::Array(array) => it.array_type(&array),
             ast::Type::Stream(stream) => Ty::stream(it.written_type(stream.element())),
@@ -75,6 +81,9 @@ impl Checker<'_> {
     fn named_type(&mut self, named: &ast::NamedType) -> Option<Ty> {
         let path = named.path()?;
         let name = path.name()?;
+        if self.dialect.is_classic() {
+            return self.classic_named_type(&name);
+        }
         let arguments = named.args().map(|arguments| self.type_arguments(&arguments));
         let is_bare = path.module().is_none();
         let param = self.type_params.iter().position(|(known, _)| is_bare && &**known == name.text());
@@ -188,7 +197,9 @@ impl Checker<'_> {
             return Ty::array(rank, element);
         }
         match dims.iter().map(|dim| self.fixed_bounds(dim)).collect() {
-            Some(fixed) => Ty::Array(Arc::new(ArrayTy { rank, fixed: Some(fixed), element })),
+            Some(fixed) => {
+                Ty::Array(Arc::new(ArrayTy { rank, fixed: Some(fixed), element, family: crate::types::Family::Modern }))
+            }
             None => Ty::Unknown,
         }
     }
@@ -234,7 +245,7 @@ impl Checker<'_> {
             };
             for name in declaration.names() {
                 let place = self.place(&name);
-                if let Some(first) = list.iter().find(|field| &**field.name == name.text()) {
+                if let Some(first) = list.iter().find(|field| self.dialect.same_name(&field.name, name.text())) {
                     let message = format!("there is already a {} `{}`", field_word(are_tags), name.text());
                     self.report(Problem::error("defined-twice", place, message).label(*first.place, "it is here"));
                     continue;

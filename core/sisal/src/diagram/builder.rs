@@ -63,7 +63,7 @@ pub(super) fn sketch(
 ) -> Sketch {
     let mut builder = Builder {
         facts: Facts::new(analysis, &function),
-        scopes: Scopes::new(function.syntax()),
+        scopes: Scopes::new(function.syntax(), analysis.sisal_dialect()),
         legend: Legend::default(),
         section: Section { range: function.range(), ..Section::default() },
         values: FxHashMap::default(),
@@ -395,6 +395,9 @@ impl Builder<'_> {
         definition: &ast::Definition,
         key: &dyn Fn(&ast::Name) -> String,
     ) -> Vec<(ast::Name, Feed)> {
+        if super::scopes::is_declaration(definition) {
+            return Vec::new();
+        }
         let names: Vec<ast::Name> = bound_names(definition).collect();
         let keys: Vec<String> = names.iter().map(key).collect();
         let wish = |index: usize| keys.get(index).or(keys.last()).cloned().unwrap_or_else(|| "value".to_owned());

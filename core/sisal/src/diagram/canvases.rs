@@ -13,7 +13,7 @@ use crate::syntax::SyntaxKind::*;
 
 /// The definitions of the file, in source order.
 pub(crate) fn functions(analysis: &SisalAnalysis) -> Vec<(Canvas, ast::Function)> {
-    let items = analysis.parse().root().units().flat_map(|unit| unit.items());
+    let items = analysis.parse().root().units().flat_map(|unit| unit.all_items());
     let mut seen: FxHashMap<String, usize> = FxHashMap::default();
     let canvas = |function: ast::Function| {
         let (name, name_range) = match (function.operator(), function.name()) {
@@ -65,7 +65,7 @@ pub(crate) fn live_calls(analysis: &SisalAnalysis, function: &ast::Function) -> 
         .collect();
     let is_own = |call: &ast::CallExpr| {
         let owner = overloads.iter().rfind(|it| it.range().start() < call.range().start()).or(overloads.first());
-        call.callee().is_some_and(|callee| callee.syntax().text() == name.as_str())
+        call.callee().is_some_and(|callee| analysis.sisal_dialect().same_name(&callee.syntax().to_string(), &name))
             && call.args().is_some_and(|list| list.args().count() == count)
             && owner == Some(function)
     };
@@ -89,8 +89,10 @@ pub(super) fn sample(facts: &Facts, function: &ast::Function, keys: Vec<NodeKey>
         return Some(Sample { implied: Some(format!("{}()", name.text())), ..Sample::default() });
     }
     let callers = facts.procedure.map(|id| callers(analysis, id)).unwrap_or_default();
-    let reaches =
-        |list: &ast::ExprList| tokens(list.syntax()).any(|it| it.kind() == IDENT && callers.contains(it.text()));
+    let reaches = |list: &ast::ExprList| {
+        tokens(list.syntax())
+            .any(|it| it.kind() == IDENT && callers.contains(&*analysis.sisal_dialect().key(it.text())))
+    };
     let call = live_lists(analysis).find(|(_, list)| reaches(list)).map(|(range, _)| range);
     (name.is_some() || call.is_some()).then(|| Sample { call, ..Sample::default() })
 }
@@ -110,7 +112,7 @@ fn callers(analysis: &SisalAnalysis, procedure: ProcId) -> FxHashSet<String> {
     let (mut names, mut pending) = (FxHashSet::default(), called_by.remove(&procedure).unwrap_or_default());
     while let Some(caller) = pending.pop() {
         if let ProcName::Function(name) = &declarations[caller].name {
-            names.insert(name.to_string());
+            names.insert(analysis.sisal_dialect().key(name).to_string());
         }
         pending.extend(called_by.remove(&caller).unwrap_or_default());
     }

@@ -83,7 +83,7 @@ impl<'a> Facts<'a> {
             Ty::Unknown => TypeClass::Unknown,
             Ty::Boolean => TypeClass::Boolean,
             Ty::Integer => TypeClass::Integer,
-            Ty::Real => TypeClass::Real,
+            Ty::Real | Ty::Single | Ty::Double => TypeClass::Real,
             Ty::Character => TypeClass::Text,
             Ty::Array(array) if array.rank == 1 && array.element == Ty::Character => TypeClass::Text,
             Ty::Array(_) => TypeClass::Array,

@@ -3,8 +3,9 @@
 use potok_lang::graph::{Frame, FrameKind, Node, NodeKind, Section, SectionKey};
 
 use super::builder::{Builder, Feed, probe};
+use super::scopes::Def;
 use super::shapes::{bare, exprs, one_line, own_tokens};
-use super::{Role, operands};
+use super::{Origin, Role, operands};
 use crate::ast::{self, AstNode};
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxNode;
@@ -29,7 +30,8 @@ impl Builder<'_> {
     }
 
     pub(super) fn choice(&mut self, expr: &SyntaxNode, wish: &str) -> Vec<Feed> {
-        let keywords = own_tokens(expr).take_while(|it| it.kind() != END_KW).map(|it| it.text().to_owned());
+        let keywords = own_tokens(expr).take_while(|it| it.kind() != END_KW).filter(|it| it.kind().is_keyword());
+        let keywords = keywords.map(|it| it.text().to_ascii_lowercase());
         let title = if expr.kind() == IF_EXPR { "if".to_owned() } else { keywords.collect::<Vec<_>>().join(" ") };
         let mut node = self.node(wish, NodeKind::Frame, title, expr);
         node.name = Some(String::new());
@@ -41,7 +43,7 @@ impl Builder<'_> {
                 if branch.kind() == ELSE_BRANCH { "else".to_owned() } else { format!("then{}", sections.len() + 1) };
             let tags: Vec<String> =
                 branch.children().filter(|it| it.kind() == NAME_REF).map(|it| one_line(&it)).collect();
-            let keyword = own_tokens(&branch).next().map(|it| it.text().to_owned()).unwrap_or_default();
+            let keyword = own_tokens(&branch).next().map(|it| it.text().to_ascii_lowercase()).unwrap_or_default();
             let keyword = if keyword == "if" { "then" } else { &keyword };
             let title = format!("{keyword} {}", tags.join(", ")).trim_end().to_owned();
             let mut section = self.new_section(format!("{}/{name}", node.key), title, &branch);
@@ -53,6 +55,9 @@ impl Builder<'_> {
                 let label = operands::label(&self.facts, expr, &test, 0);
                 section.guards.push(self.input(&node.key, &port, &label, feed));
             }
+            if let Some(payload) = expr.children().find_map(ast::Name::cast).filter(|_| branch.kind() == CASE_ARM) {
+                self.within(&mut section, |it| it.payload(&payload, &branch));
+            }
             self.fill(&node, &mut section, &name, branch.children().find_map(ast::ExprList::cast));
             sections.push(section);
         }
@@ -61,6 +66,18 @@ impl Builder<'_> {
         node.frame = (!sections.is_empty()).then_some(Frame { kind: FrameKind::Choice, sections, parallelism: None });
         self.add(node, Role::Value, expr);
         feeds
+    }
+
+    /// The name of a `tagcase`, in an arm that reads it. Its type is that of the arm's tags.
+    fn payload(&mut self, name: &ast::Name, arm: &SyntaxNode) {
+        let def = Def::of(name.clone());
+        let mut reads = self.scopes.within(arm.text_range()).iter();
+        let Some(read) = reads.find(|it| it.def.as_ref() == Some(&def)).map(|it| it.syntax.clone()) else { return };
+        let (ty, mut node) = (self.facts.types(&read)[0].clone(), self.name_node(name, "", NodeKind::Parameter));
+        (node.tooltip, node.range) = (format!("{}: {ty}", name.text()), read.text_range());
+        self.output(&mut node, "", &ty, Origin::Named(def));
+        node.outputs[0].probe = probe(read.text_range(), 0);
+        self.add(node, Role::Generator, name.syntax());
     }
 
     pub(super) fn lambda(&mut self, lambda: &ast::Lambda, wish: &str) -> Vec<Feed> {

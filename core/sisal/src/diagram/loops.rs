@@ -28,7 +28,7 @@ impl Builder<'_> {
             }
         }
         for name in &carried {
-            self.previous(name, initial.remove(name.text()), &mut section);
+            self.previous(name, initial.remove(&*self.facts.analysis.sisal_dialect().key(name.text())), &mut section);
         }
         self.within(&mut section, |it| {
             whole.test().filter(|_| !whole.is_test_trailing()).iter().for_each(|test| it.test(test, false));
@@ -60,17 +60,17 @@ impl Builder<'_> {
         carried: &[ast::Name],
         inside: &Section,
     ) -> FxHashMap<String, Feed> {
-        let mut initial = FxHashMap::default();
+        let (mut initial, dialect) = (FxHashMap::default(), self.facts.analysis.sisal_dialect());
         for definition in whole.init().iter().flat_map(ast::LoopInit::definitions) {
             for (name, feed) in self.defined(&definition, &|name| format!("{}/{}.1", inside.key, name.text())) {
-                if !carried.iter().any(|it| it.text() == name.text()) {
+                if !carried.iter().any(|it| dialect.same_name(it.text(), name.text())) {
                     self.bind(name, feed);
                     continue;
                 }
                 if let Source::Made(port) | Source::Read(port) = &feed.source {
                     self.values.insert(Def::of(name.clone()), port.clone());
                 }
-                initial.insert(name.text().to_owned(), feed);
+                initial.insert(dialect.key(name.text()).to_string(), feed);
             }
         }
         initial
@@ -170,9 +170,13 @@ impl Builder<'_> {
             },
         };
         let key = format!("{}/returns {}", inside.key, index + 1);
-        let mut node = self.node(&key, NodeKind::Reduction, format!("{head} of"), syntax);
+        let is_classic = self.facts.analysis.sisal_dialect().is_classic();
+        let words = own_tokens(syntax).map(|it| it.text().to_ascii_lowercase()).collect::<Vec<_>>().join(" ");
+        let title = if is_classic { words.clone() } else { format!("{head} of") };
+        let mut node = self.node(&key, NodeKind::Reduction, title, syntax);
         let of = reduction.token(OF_KW).map_or(reduction.range().start(), |it| it.text_range().start());
         let written = self.facts.analysis.source().text()[reduction.range().start().into()..of.into()].trim();
+        let written = if is_classic { &words } else { written };
         (node.place, node.name, node.text) = (Place::Exit, Some(String::new()), Some(written.to_owned()));
         self.within(inside, |it| it.take(&mut node, syntax, &taken));
         for port in node.inputs.iter_mut().filter(|port| port.name.starts_with("in")) {
@@ -200,6 +204,10 @@ impl Builder<'_> {
         let found = checked.find(|it| analysis.span(it.place).range == reduction.range());
         match (found.map(|it| &it.kind), analysis.body(analysis.item_at(whole.range().start()))) {
             (Some(Reduce::Fold(fold)), Some(body)) => body[fold.finish.body].types.len(),
+            _ if analysis.sisal_dialect().is_classic() => {
+                let terms = reduction.values().into_iter().flat_map(|list| exprs(list.syntax()));
+                terms.map(|term| self.facts.types(&term).len()).sum::<usize>().max(1)
+            }
             _ => 1,
         }
     }

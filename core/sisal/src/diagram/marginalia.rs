@@ -85,7 +85,10 @@ fn comment_runs(function: &ast::Function) -> Vec<Vec<SyntaxToken>> {
     all.reverse();
     let mut runs: Vec<Vec<SyntaxToken>> = Vec::new();
     for comment in all.into_iter().chain(tokens(function.syntax())) {
-        if !comment.kind().is_comment() || comment.text().starts_with("//>") {
+        let owner = comment.parent_ancestors().find(|it| it.kind() == FUNCTION);
+        let is_nested =
+            owner.is_some_and(|it| it != *function.syntax() && function.range().contains_range(it.text_range()));
+        if !comment.kind().is_comment() || is_nested || !ast::is_prose(comment.text()) {
             continue;
         }
         let above = comment.prev_token().filter(|space| line_breaks(space) == 1).and_then(|space| space.prev_token());

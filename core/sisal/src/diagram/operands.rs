@@ -72,7 +72,10 @@ pub(super) fn heading(node: &SyntaxNode, operands: &[SyntaxNode]) -> (NodeKind, 
         RECORD_UPDATE => (NodeKind::Selector, "replace".to_owned()),
         CAST_EXPR => (NodeKind::Operator, typed(":", " ")),
         IS_ERROR_EXPR => (NodeKind::Operator, "is error".to_owned()),
-        IS_TAG_EXPR => (NodeKind::Operator, format!("is tag {}", word(NAME_REF))),
+        IS_TAG_EXPR => {
+            let tag = if own_tokens(node).any(|it| it.kind() == TAG_KW) { "tag " } else { "" };
+            (NodeKind::Operator, format!("is {tag}{}", word(NAME_REF)))
+        }
         ARRAY_EXPR if node.children().any(|it| it.kind() == SHAPE) => (NodeKind::Constructor, skeleton(node, operands)),
         ARRAY_EXPR => (NodeKind::Constructor, typed("array", if has_of { " of " } else { " " })),
         STREAM_EXPR => (NodeKind::Constructor, typed("stream", if has_of { " of " } else { " " })),
@@ -110,6 +113,7 @@ pub(super) fn label(facts: &Facts, node: &SyntaxNode, operand: &SyntaxNode, inde
         PLACEMENT => "value",
         GENERATOR if node.kind() != GENERATOR => "at",
         DIM => "size",
+        ARRAY_EXPR if operand.parent().as_ref() == Some(&holder) => "from",
         CALL_EXPR => "function",
         FILTER => return own_tokens(&holder).next().map(|it| it.text().to_owned()).unwrap_or_default(),
         _ => "",

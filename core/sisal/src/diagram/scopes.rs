@@ -4,6 +4,8 @@ use potok_syntax::{TextRange, TextSize};
 use rustc_hash::FxHashMap;
 
 use crate::ast::{self, AstNode, Node};
+use crate::dialect::Dialect;
+use crate::names::Name;
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxNode;
 
@@ -38,8 +40,9 @@ pub(crate) struct Scopes {
 }
 
 impl Scopes {
-    pub fn new(function: &SyntaxNode) -> Scopes {
-        let mut walker = Walker::default();
+    pub fn new(function: &SyntaxNode, dialect: Dialect) -> Scopes {
+        let (reads, visible, shown, loops) = Default::default();
+        let mut walker = Walker { dialect, reads, visible, shown, loops };
         walker.visit(function);
         let mut reads = walker.reads;
         reads.sort_by_key(|read| read.word.start());
@@ -74,38 +77,47 @@ impl Scopes {
     }
 }
 
-pub(crate) fn bound_names(definition: &ast::Definition) -> impl Iterator<Item = ast::Name> + use<> {
-    definition.bindings().filter_map(|binding| binding.name())
+/// Whether it only gives its names a type, as `x: real` does in Sisal 1.2.
+pub(crate) fn is_declaration(definition: &ast::Definition) -> bool {
+    definition.values().is_none() && definition.bindings().last().is_some_and(|it| it.ty().is_some())
 }
 
-#[derive(Default)]
+/// The names that it gives values to.
+pub(crate) fn bound_names(definition: &ast::Definition) -> impl Iterator<Item = ast::Name> + use<> {
+    let defines = !is_declaration(definition);
+    definition.bindings().filter(move |_| defines).filter_map(|binding| binding.name())
+}
+
 struct Walker {
+    dialect: Dialect,
     reads: Vec<Read>,
     /// For each spelling, the innermost last.
-    visible: FxHashMap<String, Vec<Def>>,
-    shown: Vec<String>,
+    visible: FxHashMap<Name, Vec<Def>>,
+    shown: Vec<Name>,
     /// For each loop around, the names of its body, and whether `old` can read each here.
-    loops: Vec<FxHashMap<String, (ast::Name, bool)>>,
+    loops: Vec<FxHashMap<Name, (ast::Name, bool)>>,
 }
 
 impl Walker {
     fn show(&mut self, def: Def) {
-        self.shown.push(def.name.text().to_owned());
-        self.visible.entry(def.name.text().to_owned()).or_default().push(def);
+        let key = self.dialect.key(def.name.text());
+        self.shown.push(key.clone());
+        self.visible.entry(key).or_default().push(def);
     }
 
     fn find(&self, word: &str) -> Option<Def> {
-        self.visible.get(word)?.last().cloned()
+        self.visible.get(&self.dialect.key(word))?.last().cloned()
     }
 
     fn children(&mut self, node: &SyntaxNode) {
-        node.children().for_each(|child| self.visit(&child));
+        // A nested function sees no values of the one around it.
+        node.children().filter(|child| child.kind() != FUNCTION).for_each(|child| self.visit(&child));
     }
 
     fn visit(&mut self, node: &SyntaxNode) {
         let shown = self.shown.len();
         stacker::maybe_grow(64 << 10, 1 << 20, || self.enter(node));
-        if ast::Expr::can_cast(node.kind()) || node.kind() == PLACEMENT {
+        if ast::Expr::can_cast(node.kind()) || matches!(node.kind(), PLACEMENT | CASE_ARM) {
             for word in self.shown.split_off(shown) {
                 self.visible.get_mut(&word).and_then(Vec::pop);
             }
@@ -117,6 +129,11 @@ impl Walker {
         match node.kind() {
             NAME_EXPR | OLD_EXPR => self.read(node),
             LOOP_EXPR => ast::LoopExpr::cast(node.clone()).iter().for_each(|whole| self.whole_loop(whole)),
+            CASE_ARM => {
+                node.parent().iter().flat_map(names).for_each(|payload| self.show(Def::of(payload)));
+                self.children(node);
+            }
+            DEFINITION if ast::Definition::cast(node.clone()).is_some_and(|it| is_declaration(&it)) => {}
             LAMBDA | QUANTIFIER | PARAM => {
                 names(node).for_each(|name| self.show(Def::of(name)));
                 self.children(node);
@@ -136,8 +153,12 @@ impl Walker {
     fn read(&mut self, node: &SyntaxNode) {
         let Some(name) = node.children().find_map(ast::NameRef::cast) else { return };
         let def = if node.kind() == OLD_EXPR {
-            let carried = self.loops.iter().rev().find_map(|names| names.get(name.text()));
-            carried.filter(|(_, readable)| *readable).map(|(name, _)| Def { name: name.clone(), previous: true })
+            let carried = self.loops.iter().rev().find_map(|names| names.get(&self.dialect.key(name.text())));
+            match carried {
+                // There the previous value of a constant is that constant.
+                None if self.dialect.is_classic() => self.find(name.text()),
+                _ => carried.filter(|it| it.1).map(|(name, _)| Def { name: name.clone(), previous: true }),
+            }
         } else {
             self.find(name.text())
         };
@@ -152,8 +173,11 @@ impl Walker {
         for name in whole.body().iter().flat_map(ast::LoopBody::definitions).flat_map(|it| bound_names(&it)) {
             let is_ranged = |def: &Def| whole.ranges().is_some_and(|it| it.range().contains_range(def.name.range()));
             let start = self.find(name.text()).filter(|def| !is_ranged(def));
-            if !defined.contains_key(name.text()) {
-                defined.insert(name.text().to_owned(), (name.clone(), start.is_some()));
+            let is_initial = |def: &Def| whole.init().is_some_and(|it| it.range().contains_range(def.name.range()));
+            let may_be_carried = !self.dialect.is_classic() || start.as_ref().is_some_and(is_initial);
+            let key = self.dialect.key(name.text());
+            if may_be_carried && !defined.contains_key(&key) {
+                defined.insert(key, (name.clone(), start.is_some()));
                 starts.extend(start.map(|start| (name, start)));
             }
         }

@@ -17,5 +17,6 @@ pub fn format(file: &SourceFile, dialect: Option<Dialect>) -> Result<Vec<TextEdi
     if !faults.is_empty() {
         return Err(faults);
     }
-    potok_syntax::format::format(&style::Standard, file, &parsed.syntax(), |new| parse(new, dialect).syntax())
+    let style = style::Standard { is_classic: parsed.dialect.is_classic() };
+    potok_syntax::format::format(&style, file, &parsed.syntax(), |new| parse(new, dialect).syntax())
 }

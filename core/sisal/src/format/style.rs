@@ -5,7 +5,9 @@ use potok_syntax::format::{Break, Gap, Role, Style};
 use crate::syntax::SyntaxKind::{self, *};
 use crate::syntax::{SisalSyntax, SyntaxElement, SyntaxNode};
 
-pub(super) struct Standard;
+pub(super) struct Standard {
+    pub is_classic: bool,
+}
 
 const TIGHT: Gap = Gap::TIGHT;
 const SPACE: Gap = Gap::SPACE;
@@ -32,6 +34,11 @@ impl Style for Standard {
 
     fn gap(&self, parent: &SyntaxNode, left: &SyntaxElement, right: &SyntaxElement) -> Gap {
         let gap = match (parent.kind(), left.kind(), right.kind()) {
+            _ if self.is_classic
+                && let Some(gap) = in_classic(parent, left, right) =>
+            {
+                Some(gap)
+            }
             (SHAPE, COMMA, _) if parent.children().all(|dim| dim.text() == "..") => Some(TIGHT),
             (ARRAY_EXPR | STREAM_EXPR, ARRAY_KW | STREAM_KW, L_BRACKET) if holds_type(right) => Some(TIGHT),
             (_, END_KW, _) => Some(SPACE),
@@ -58,6 +65,35 @@ fn would_fuse(left: &SyntaxElement, right: &SyntaxElement) -> bool {
 fn holds_type(bracket: &SyntaxElement) -> bool {
     let mut after = std::iter::successors(bracket.next_sibling_or_token(), SyntaxElement::next_sibling_or_token);
     after.any(|element| element.kind() == L_BRACKET)
+}
+
+/// Where Sisal 1.2 differs.
+fn in_classic(parent: &SyntaxNode, left: &SyntaxElement, right: &SyntaxElement) -> Option<Gap> {
+    let is_carrying = || parent.children().any(|part| part.kind() == LOOP_INIT);
+    Some(match (parent.kind(), left.kind(), right.kind()) {
+        (_, END_KW, _) | (_, _, SEMICOLON) => return None,
+        (FUNCTION, FUNCTION, next) if next != END_KW && has_body(left) => SPACE.breaks(Break::Blank),
+        (FUNCTION, _, next) if is_item(next) => LINE,
+        (LOOP_EXPR, _, LOOP_BODY) if !is_carrying() => INSIDE,
+        (LOOP_BODY, ..) if parent.first_child_or_token().is_some_and(|first| first.kind() == DEFINITION) => CLAUSE,
+        (LOOP_EXPR, LOOP_INIT, _) => CLAUSE,
+        (LOOP_INIT, ..) => INSIDE,
+        (RETURNS, REDUCTION | SEMICOLON, _) => FILL,
+        (REDUCTION, _, EXPR_LIST) => {
+            if is_one_block(right) {
+                INSIDE
+            } else {
+                KEPT
+            }
+        }
+        (CASE_ARM | ELSE_BRANCH, _, COLON) => TIGHT,
+        (CASE_ARM, COLON, _) => INSIDE,
+        (CASE_ARM, TAG_KW, _) => SPACE,
+        (TRIPLET, COMMA, _) | (ARRAY_EXPR | PLACEMENT | FIELD_DEF | UNION_EXPR, COLON, _) => KEPT,
+        (ARRAY_EXPR | STREAM_EXPR | RECORD_EXPR | UNION_EXPR | RECORD_TYPE | UNION_TYPE, _, L_BRACKET) => TIGHT,
+        (IS_TAG_EXPR, _, L_PAREN) => TIGHT,
+        _ => return None,
+    })
 }
 
 fn is_item(kind: SyntaxKind) -> bool {

@@ -5,7 +5,7 @@ use potok_lang::graph::{Action, Node, NodeKey, Prompt};
 use super::branches::branches;
 use super::draft::Draft;
 use super::grouping::{self, can_be_grouped};
-use super::literals::{literal_for, type_choices};
+use super::literals::{list_of, literal_for, type_choices};
 use super::loops::LoopPart;
 use super::places::Source;
 use super::scene::Scene;
@@ -34,8 +34,9 @@ fn prompt(label: &str, initial: impl Into<String>) -> Prompt {
     Prompt { label: label.to_owned(), initial: initial.into(), choices: Vec::new() }
 }
 
-fn reduction_prompt(initial: &str) -> Prompt {
-    Prompt { choices: REDUCTIONS.map(str::to_owned).to_vec(), ..prompt("Reduction", initial) }
+fn reduction_prompt(draft: &Draft, initial: &str) -> Prompt {
+    let choices = REDUCTIONS.into_iter().filter(|it| !draft.is_classic() || !it.contains('['));
+    Prompt { choices: choices.map(str::to_owned).collect(), ..prompt("Reduction", initial) }
 }
 
 pub(super) fn new_function(draft: &Draft) -> Action {
@@ -155,7 +156,7 @@ impl<'s, 'a> Menu<'s, 'a> {
                 );
             }
             (Role::Reduction, _) => {
-                self.ask("change-reduction", "Change the reduction", [reduction_prompt(text)], set_text);
+                self.ask("change-reduction", "Change the reduction", [reduction_prompt(&scene.draft, text)], set_text);
                 self.filter(node, &part.syntax);
             }
             (Role::Generator, _) => self.generator(&part.syntax),
@@ -186,8 +187,8 @@ impl<'s, 'a> Menu<'s, 'a> {
 
     fn whole_loop(&mut self, whole: &SyntaxNode) {
         let (draft, at) = (&self.scene.draft, self.scene.draft.mark(whole));
-        self.ask("add-reduction", "Add a reduction", [reduction_prompt("sum")], move |draft, answers| {
-            let ty = if answers[0] == "catenate" { Ty::array(1, Ty::Integer) } else { Ty::Integer };
+        self.ask("add-reduction", "Add a reduction", [reduction_prompt(draft, "sum")], move |draft, answers| {
+            let ty = if answers[0] == "catenate" { list_of(draft, Ty::Integer) } else { Ty::Integer };
             draft.add_to_loop(at, &LoopPart::Reduction(answers[0].clone(), ty))?;
             draft.check_errors()
         });
@@ -196,10 +197,16 @@ impl<'s, 'a> Menu<'s, 'a> {
                 draft.add_to_loop(at, &LoopPart::Generator(joint, source.clone())).map(drop)
             });
         };
-        generator("add-range", "Add a range", "cross", None);
-        generator("add-each", "Add an array to run over", "cross", Some(Ty::array(1, Ty::Integer)));
-        if !draft.is_cloud() {
-            generator("add-dot", "Add an array to run over in step", "dot", Some(Ty::array(1, Ty::Integer)));
+        let ([has_ranges, carries], integers) = (draft.loop_forms(whole), list_of(draft, Ty::Integer));
+        if has_ranges {
+            generator("add-range", "Add a range", "cross", None);
+            generator("add-each", "Add an array to run over", "cross", Some(integers.clone()));
+        }
+        if has_ranges && !draft.is_cloud() {
+            generator("add-dot", "Add an array to run over in step", "dot", Some(integers));
+        }
+        if !carries {
+            return;
         }
         let prompts = [prompt("Name", draft.free_name(&["x", "y", "z"])), prompt("First value", "0")];
         self.ask("add-carried", "Add a carried value", prompts, move |draft, answers| {
@@ -280,15 +287,19 @@ impl<'s, 'a> Menu<'s, 'a> {
             let numbers = all.iter().flat_map(exprs).filter_map(|test| one_line(&test).parse::<i64>().ok());
             let initial = numbers.max().map(|last| last.saturating_add(1).to_string()).unwrap_or_default();
             self.ask("add-branch", "Add a branch", [prompt("For the values", initial)], move |draft, answers| {
-                draft.add_branch(mark, &format!("of {} then", answers[0]))
+                let values = &answers[0];
+                draft.add_branch(mark, &draft.dialect().either(format!("of {values} then"), format!("tag {values}:")))
             });
         }
         if all.iter().all(|it| it.kind() != ELSE_BRANCH) {
-            self.add("add-else", "Add an else", move |draft| draft.add_branch(mark, "else"));
+            let opener = if scene.draft.is_classic() && syntax.kind() == CASE_EXPR { "otherwise:" } else { "else" };
+            self.add("add-else", "Add an else", move |draft| draft.add_branch(mark, opener));
         }
         let tested = all.iter().filter(|it| it.kind() != ELSE_BRANCH).count();
         for (index, (branch, section)) in all.into_iter().zip(node.sections()).enumerate() {
-            if tested > 1 || branch.kind() == ELSE_BRANCH {
+            let needs_else = scene.draft.is_classic() && syntax.kind() == IF_EXPR;
+            let can_go = if branch.kind() == ELSE_BRANCH { !needs_else } else { tested > 1 };
+            if can_go {
                 let title = format!("Remove branch {} ({})", index + 1, section.title);
                 self.add(&format!("remove-branch-{}", index + 1), &title, move |draft| {
                     section.guards.iter().try_for_each(|port| draft.clear(&scene.inlet(&port.key)?.hole).map(drop))?;

@@ -125,7 +125,7 @@ impl Draft<'_> {
             (Ok(mut block), _) if block.len() == 1 && block[0].kind() == LET_EXPR => block.remove(0),
             (_, Ok(exprs)) => {
                 for expr in exprs {
-                    let text = respelled(&expr, expr.text_range(), &Default::default());
+                    let text = respelled(&expr, expr.text_range(), &Default::default(), self.dialect());
                     self.define(host(self)?, text.into(), &expr)?;
                 }
                 return self.check_settled();
@@ -141,7 +141,10 @@ impl Draft<'_> {
             block.children_with_tokens().find(|it| it.kind() == IN_KW).ok_or_else(stale)?.text_range().start();
         let rest = block.to_string()[TextRange::new(end, closing)].trim().trim_start_matches(';').trim().to_owned();
         let remark = if rest.is_empty() { Text::default() } else { format!(" {rest}").into() };
-        self.put(host(self)?, Entry { text: respelled(&block, TextRange::new(start, end), &words).into(), remark });
+        self.put(
+            host(self)?,
+            Entry { text: respelled(&block, TextRange::new(start, end), &words, self.dialect()).into(), remark },
+        );
         self.check_settled()
     }
 }

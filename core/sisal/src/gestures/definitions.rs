@@ -129,7 +129,7 @@ impl Draft<'_> {
             top = match pragma {
                 Some(pragma) => pragma.text_range().start(),
                 None if token.kind().is_comment()
-                    && !token.text().starts_with("//>")
+                    && ast::is_prose(token.text())
                     && self.starts_line(token.text_range().start()) =>
                 {
                     token.text_range().start()
@@ -181,7 +181,7 @@ impl Draft<'_> {
                 let end = parts.last().map_or(whole.range().start(), |it| it.text_range().end());
                 let at = self.remark_at(end).map_or(end, TextRange::end);
                 let keyword = match () {
-                    () if whole.body().is_some() => "",
+                    () if whole.body().is_some() || self.is_classic() => "",
                     () if whole.is_cpps_style() => " repeat",
                     () => " do",
                 };

@@ -86,6 +86,14 @@ impl<'a> Draft<'a> {
         &self.version.parse
     }
 
+    pub fn dialect(&self) -> Dialect {
+        self.original.sisal_dialect()
+    }
+
+    pub fn is_classic(&self) -> bool {
+        self.dialect().is_classic()
+    }
+
     pub fn is_cloud(&self) -> bool {
         self.original.sisal_dialect() == Dialect::Cloud
     }
@@ -114,7 +122,7 @@ impl<'a> Draft<'a> {
 
     /// A name that is new to the draft is held to what it reads now.
     fn resolve_names(&mut self) {
-        self.scopes = Rc::new(self.function().map(|it| Scopes::new(it.syntax())).unwrap_or_default());
+        self.scopes = Rc::new(self.function().map(|it| Scopes::new(it.syntax(), self.dialect())).unwrap_or_default());
         for read in &self.scopes.clone().reads {
             if let Some(value) = read.def.as_ref().map(|def| self.value(def)) {
                 self.intents.entry(self.id_at(read.word.start())).or_insert(value);
@@ -297,10 +305,10 @@ impl<'a> Draft<'a> {
     pub fn taken_words(&self) -> impl Fn(&str) -> bool + use<'a> {
         let function = self.function().ok();
         let words = function.iter().flat_map(|it| tokens(it.syntax())).filter(|it| it.kind() == IDENT);
-        let mut taken: rustc_hash::FxHashSet<String> = words.map(|it| it.text().to_owned()).collect();
-        taken.extend(self.original.declarations().procedures.iter().map(|it| it.name.to_string()));
-        let dialect = self.original.sisal_dialect();
-        move |word| taken.contains(word) || !dialect.allows_name(word)
+        let dialect = self.dialect();
+        let mut taken: rustc_hash::FxHashSet<_> = words.map(|it| dialect.key(it.text())).collect();
+        taken.extend(self.original.declarations().procedures.iter().map(|it| dialect.key(&it.name.to_string())));
+        move |word| taken.contains(&dialect.key(word)) || !dialect.allows_name(word)
     }
 
     /// The first `count` free names among `wishes`, then among the first of them with a number.

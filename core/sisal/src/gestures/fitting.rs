@@ -8,7 +8,7 @@ use potok_syntax::Diagnostic;
 
 use super::Outcome;
 use super::draft::Draft;
-use super::literals::{literal_for, type_text};
+use super::literals::{fraction, literal_for, type_text};
 use super::text::{Edit, Id, replace};
 use crate::analysis::SisalAnalysis;
 use crate::diagram::{Role, Sketch, Slot};
@@ -108,11 +108,12 @@ impl Draft<'_> {
                 literal(port).is_some() && (text == "1" || text == literal_for(self, &input(port).ty))
             };
             let chosen: Vec<&Ty> = group.iter().filter(|port| !is_open(port)).map(|port| &input(port).ty).collect();
-            let Some(&ty) = chosen.iter().find(|ty| ***ty == Ty::Real).or(chosen.first()) else { continue };
+            let Some(&ty) = chosen.iter().find(|ty| ty.is_real()).or(chosen.first()) else { continue };
             for port in group.iter().filter(|port| input(port).ty != *ty && !ty.has_unknown()) {
-                let whole = port.literal.as_ref().filter(|text| *ty == Ty::Real && text.parse::<i64>().is_ok());
-                let text =
-                    whole.map(|text| format!("{text}.0")).or_else(|| is_open(port).then(|| literal_for(self, ty)));
+                let whole = port.literal.as_ref().filter(|text| ty.is_real() && text.parse::<i64>().is_ok());
+                let text = whole
+                    .map(|text| format!("{text}{}", fraction(ty)))
+                    .or_else(|| is_open(port).then(|| literal_for(self, ty)));
                 edits.extend(literal(port).zip(text).map(|(expr, text)| replace(expr.text_range(), text)));
             }
         }

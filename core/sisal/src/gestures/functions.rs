@@ -12,13 +12,14 @@ use crate::diagram::{functions, live_calls};
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxNode;
 
-/// Text as comment lines.
-pub(super) fn comment(text: &str) -> Text {
-    let lines = text.trim().split(['\n', '\r']).map(|line| format!("// {line}").trim_end().to_owned().into());
-    Text::join(lines, "\n")
-}
-
 impl Draft<'_> {
+    /// Text as comment lines.
+    fn comment(&self, text: &str) -> Text {
+        let mark = self.dialect().line_comment();
+        let lines = text.trim().split(['\n', '\r']).map(|line| format!("{mark} {line}").trim_end().to_owned().into());
+        Text::join(lines, "\n")
+    }
+
     pub fn free_function_name(&self) -> String {
         let is_first = functions(self.original).is_empty();
         self.free_name(if is_first { &["main"] } else { &["f", "g", "h"] })
@@ -26,7 +27,7 @@ impl Draft<'_> {
 
     pub fn check_function_name(&self, name: &str) -> Outcome<()> {
         self.check_name(name)?;
-        match functions(self.original).iter().any(|(canvas, _)| canvas.name == name) {
+        match functions(self.original).iter().any(|(canvas, _)| self.dialect().same_name(&canvas.name, name)) {
             true => Err(other(format!("there is a function `{name}` already"))),
             false => Ok(()),
         }
@@ -66,7 +67,7 @@ impl Draft<'_> {
         let samples =
             live_calls(self.analysis(), &function).into_iter().filter_map(|call| Some(call.callee()?.range()));
         let places = self.mentions()?.into_iter().map(|(range, _)| range).chain(samples).chain([own.range()]);
-        let places = places.filter(|&range| self.text()[range] == *own.text());
+        let places = places.filter(|&range| self.dialect().same_name(&self.text()[range], own.text()));
         self.apply(places.map(|range| replace(range, Text::word(name, self.id_at(range.start())))).collect());
         self.check_errors()
     }
@@ -141,7 +142,7 @@ impl Draft<'_> {
         let before = std::iter::successors(self.token_at(start), |it| self.token_before(it.text_range().start()));
         let mut starts = before.filter(|it| it.kind() != WHITESPACE).map(|it| it.text_range().start());
         let at = starts.find(|&at| self.starts_line(at)).ok_or_else(stale)?;
-        self.edit(insert(at, comment(text) + "\n"));
+        self.edit(insert(at, self.comment(text) + "\n"));
         Ok(())
     }
 
@@ -153,9 +154,9 @@ impl Draft<'_> {
         let is_block = tokens(self.root()).any(|it| it.kind() == BLOCK_COMMENT && it.text_range() == range);
         let mut new = match is_block && !(self.ends_line(range.end()) && text.contains('\n')) {
             true => format!("/* {} */", text.trim().replace("*/", "* /").replace('\r', "")).into(),
-            false => comment(&text.replace("\r\n", "\n")),
+            false => self.comment(&text.replace("\r\n", "\n")),
         };
-        new.0[0] = Cell::Kept(b'/', self.id_at(range.start()));
+        new.0[0] = Cell::Kept(self.dialect().either(b'/', b'%'), self.id_at(range.start()));
         self.discarded.push(range);
         self.edit(replace(range, new));
         Ok(())

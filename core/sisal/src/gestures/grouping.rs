@@ -216,7 +216,7 @@ impl Block {
 
 pub(super) fn wrap_in_if<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, keys: &[NodeKey]) -> Outcome<()> {
     let group = gather(scene, draft, keys)?;
-    group.remake_names(draft, "if true then 0 end if")?;
+    group.remake_names(draft, "if true then 0 else 0 end if")?;
     let block = group.block(draft, &group.types(draft)?)?;
     let otherwise: Vec<String> = block.types.iter().map(|(ty, _)| literal_for(draft, ty)).collect();
     let text = Text::from("if true then") + block.body().below() + "\nelse" + Text::from(otherwise.join(", ")).below();
@@ -227,7 +227,8 @@ pub(super) fn wrap_in_if<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, keys: &[N
 /// A value that is read keeps its type, as that of the last iteration. Others are gathered in arrays.
 pub(super) fn wrap_in_loop<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, keys: &[NodeKey]) -> Outcome<()> {
     let group = gather(scene, draft, keys)?;
-    group.remake_names(draft, "for i in 1..2 returns sum of i end for")?;
+    let (dialect, range) = (draft.dialect(), draft.some_range());
+    group.remake_names(draft, &format!("for i in {range} returns array of i end for"))?;
     let mut block = group.block(draft, &group.types(draft)?)?;
     let mut terms = Vec::new();
     for (text, count) in std::mem::take(&mut block.results) {
@@ -242,10 +243,10 @@ pub(super) fn wrap_in_loop<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, keys: &
     let reduction = |(term, (_, is_read)): (Text, &(Ty, bool))| {
         Text::from(if *is_read { "value of" } else { "array of" }) + term.following()
     };
-    let returns = Text::join(terms.into_iter().zip(&block.types).map(reduction), "; ");
-    let mut text = Text::from(format!("for {} in 1..10", draft.free_name(&["i", "j", "k"])));
+    let returns = Text::join(terms.into_iter().zip(&block.types).map(reduction), dialect.either("; ", " "));
+    let mut text = Text::from(format!("for {} in {range}", draft.free_name(&["i", "j", "k"])));
     if !block.definitions.is_empty() {
-        text = text + " do" + Text::join(block.definitions.clone(), ";\n").below();
+        text = text + dialect.either(" do", "") + Text::join(block.definitions.clone(), ";\n").below();
     }
     group.replace(draft, &block.names, text + "\nreturns " + returns + "\nend for")?;
     group.finish(draft, &block.names)
@@ -265,7 +266,7 @@ pub(super) fn collapse<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, keys: &[Nod
         let value = draft.value(def);
         if inputs.iter().all(|it| it.0 != value) {
             let word = def.name.text();
-            let is_taken = inputs.iter().any(|it| it.1 == word);
+            let is_taken = inputs.iter().any(|it| draft.dialect().same_name(&it.1, word));
             let apart = format!("{}_{word}", if def.previous { "old" } else { "new" });
             inputs.push((value, if is_taken { draft.free_name(&[&apart]) } else { word.to_owned() }));
         }
@@ -284,7 +285,7 @@ pub(super) fn collapse<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, keys: &[Nod
     let results: Vec<String> = signature[inputs.len()..].iter().map(|ty| type_text(draft, ty)).collect();
     let is_generic = signature.iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::Param(_))));
     let contract = draft.function()?.contract().filter(|_| is_generic).map(|it| format!(" {} ", one_line(it.syntax())));
-    let list = format!("{} returns {}", params.join(", "), results.join(", "));
+    let list = format!("{} returns {}", params.join(draft.dialect().parameter_gap()), results.join(", "));
     let header = format!("function {name}{}({})", contract.unwrap_or_default(), list.trim());
     let arguments: Vec<Text> = inputs.iter().map(|it| draft.read(it.0)).collect::<Outcome<_>>()?;
     let call = Text::from(name) + Text::join(arguments, ", ").in_parentheses();

@@ -12,12 +12,18 @@ use crate::ast::{self, AstNode, Node};
 use crate::diagram::scopes::Scopes;
 use crate::diagram::shapes::{exprs, is_literal, is_read};
 use crate::diagram::{Facts, functions, parameters};
+use crate::dialect::Dialect;
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxNode;
 
 /// The text at `range` of the tree that holds `node`, with some of the names that `node` defines spelled anew.
-pub(super) fn respelled(node: &SyntaxNode, range: TextRange, words: &FxHashMap<String, String>) -> String {
-    let scopes = Scopes::new(node);
+pub(super) fn respelled(
+    node: &SyntaxNode,
+    range: TextRange,
+    words: &FxHashMap<String, String>,
+    dialect: Dialect,
+) -> String {
+    let scopes = Scopes::new(node, dialect);
     let reads = scopes
         .reads
         .iter()
@@ -57,8 +63,10 @@ impl Draft<'_> {
             .collect();
         for name in names.filter(|name| is_taken(name.text())) {
             let stem = name.text().trim_end_matches(|c: char| c.is_ascii_digit());
-            let is_free =
-                |word: &String| !is_taken(word) && !others.contains(word) && words.values().all(|it| it != word);
+            let is_free = |word: &String| {
+                let mut known = others.iter().chain(words.values());
+                !is_taken(word) && !known.any(|it| self.dialect().same_name(it, word))
+            };
             let word = (2..).map(|number| format!("{stem}{number}")).find(is_free).unwrap_or_default();
             words.entry(name.text().to_owned()).or_insert(word);
         }
@@ -70,8 +78,8 @@ impl Draft<'_> {
         let analysis = self.analysis();
         let span = analysis.span(self.facts().ok()?.callee(call).filter(|_| call.kind() == CALL_EXPR)?.1.definition?);
         let mut all = functions(analysis).into_iter().map(|(_, function)| function);
-        let found = all.find(|it| span.file == analysis.source().id() && it.range().contains_range(span.range));
-        found.filter(|it| !it.range().contains_range(call.text_range()))
+        let found = all.rfind(|it| span.file == analysis.source().id() && it.range().contains_range(span.range));
+        found.filter(|it| !it.range().contains_range(call.text_range()) && it.nested().next().is_none())
     }
 
     /// The arguments become definitions, and those that are simple or are read once are then written in.
@@ -102,7 +110,7 @@ impl Draft<'_> {
             );
         }
         let given: Vec<_> = exprs(body.syntax()).flat_map(|it| there.types(&it)).cloned().collect();
-        let mut text = Text::from(respelled(callee.syntax(), body.range(), &words));
+        let mut text = Text::from(respelled(callee.syntax(), body.range(), &words, self.dialect()));
         match there.results() {
             declared if given == declared => {}
             [ty] => text = text.in_parentheses() + format!(" : {}", type_text(self, ty)),

@@ -9,11 +9,14 @@ use crate::types::Ty;
 pub(super) fn literal_for(draft: &Draft, ty: &Ty) -> String {
     match ty {
         Ty::Integer | Ty::Unknown => "0".to_owned(),
-        Ty::Real => "0.0".to_owned(),
+        Ty::Real | Ty::Single | Ty::Double => format!("0{}", fraction(ty)),
         Ty::Boolean => "false".to_owned(),
         Ty::Character => "' '".to_owned(),
         Ty::Null if !draft.is_cloud() => "nil".to_owned(),
-        _ if *ty == Ty::string() => "\"\"".to_owned(),
+        _ if *ty == list_of(draft, Ty::Character) => "\"\"".to_owned(),
+        Ty::Array(array) if draft.is_classic() && is_scalar(&array.element) => {
+            listed(draft, ty, &literal_for(draft, &array.element))
+        }
         Ty::Array(array) if *ty == Ty::array(1, array.element.clone()) && is_scalar(&array.element) => {
             format!("[{}]", literal_for(draft, &array.element))
         }
@@ -22,14 +25,46 @@ pub(super) fn literal_for(draft: &Draft, ty: &Ty) -> String {
     }
 }
 
+/// What makes digits a literal of this type.
+pub(super) fn fraction(ty: &Ty) -> &'static str {
+    match ty {
+        Ty::Real | Ty::Single => ".0",
+        Ty::Double => ".0d0",
+        _ => "",
+    }
+}
+
+/// The dialect's type `real`.
+pub(super) fn real(draft: &Draft) -> Ty {
+    draft.dialect().either(Ty::Real, Ty::Single)
+}
+
+/// The dialect's array of one dimension.
+pub(super) fn list_of(draft: &Draft, element: Ty) -> Ty {
+    if draft.is_classic() { Ty::classic_sequence(element, false) } else { Ty::array(1, element) }
+}
+
+/// An array of the type `ty` with these values, from 1.
+pub(super) fn listed(draft: &Draft, ty: &Ty, values: &str) -> String {
+    match () {
+        () if ty.is_eager_stream() => format!("stream[{values}]"),
+        () if draft.is_classic() => format!("array[1: {values}]"),
+        () => format!("[{values}]"),
+    }
+}
+
 /// A value that is worth looking at, for a sample call.
 pub(super) fn sample_for(draft: &Draft, ty: &Ty) -> String {
     let numbers = |count: usize, ty: &Ty| {
-        let point = if *ty == Ty::Real { ".0" } else { "" };
+        let point = fraction(ty);
         (1..=count).map(|number| format!("{number}{point}")).collect::<Vec<_>>().join(", ")
     };
     match (ty, ty.element()) {
-        (Ty::Integer | Ty::Real, _) => numbers(1, ty),
+        (Ty::Integer | Ty::Real | Ty::Single | Ty::Double, _) => numbers(1, ty),
+        (_, Some(element)) if draft.is_classic() && *element != Ty::Character => match element {
+            Ty::Integer | Ty::Single | Ty::Double => listed(draft, ty, &numbers(3, element)),
+            _ => listed(draft, ty, &sample_for(draft, element)),
+        },
         (Ty::Stream(_), Some(element @ (Ty::Integer | Ty::Real))) => format!("stream [{}]", numbers(3, element)),
         (_, Some(element @ (Ty::Integer | Ty::Real))) => match ty.rank() {
             Some(1) => format!("[{}]", numbers(3, element)),
@@ -48,7 +83,7 @@ pub(super) fn shaped(draft: &Draft, extents: &[usize], element: &Ty, values: &st
 }
 
 pub(super) fn is_scalar(ty: &Ty) -> bool {
-    matches!(ty, Ty::Integer | Ty::Real | Ty::Boolean | Ty::Character)
+    matches!(ty, Ty::Integer | Ty::Real | Ty::Single | Ty::Double | Ty::Boolean | Ty::Character)
 }
 
 /// The types without parameters that the function can name, each by its name, in order of those.
@@ -74,7 +109,10 @@ pub(super) fn type_text(draft: &Draft, ty: &Ty) -> String {
 
 /// The types to offer where one is asked for.
 pub(super) fn type_choices(draft: &Draft) -> Vec<String> {
-    let common = ["integer", "real", "boolean", "character", "array of integer", "array of real"];
-    let more = ["array [..,..] of real", "stream of integer"];
+    let common = ["integer", "real", "boolean", "character"];
+    let more = draft.dialect().either(
+        ["array of integer", "array of real", "array [..,..] of real", "stream of integer"],
+        ["double_real", "array[integer]", "array[real]", "array[array[real]]"],
+    );
     common.into_iter().chain(more).map(str::to_owned).chain(named_types(draft).into_iter().map(|it| it.0)).collect()
 }

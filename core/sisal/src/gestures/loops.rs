@@ -45,13 +45,41 @@ impl Draft<'_> {
         Ok(self.mark(&self.find(mark)?))
     }
 
+    /// What a new loop runs over.
+    pub fn some_range(&self) -> &'static str {
+        self.dialect().either("1..10", "1, 10")
+    }
+
+    /// All the words before a reduction's term, from a name such as `sum` or from those words themselves.
+    pub fn reduction_head(&self, typed: &str) -> String {
+        let is_reducer = matches!(typed, "sum" | "product" | "least" | "greatest" | "catenate");
+        match () {
+            () if typed.split_whitespace().any(|word| self.dialect().same_name(word, "of")) => typed.to_owned(),
+            () if self.is_classic() && is_reducer => format!("value of {typed}"),
+            () => format!("{typed} of"),
+        }
+    }
+
+    /// Whether the loop may have ranges, and whether it may carry values. In Sisal 1.2 no loop does both.
+    pub fn loop_forms(&self, whole: &SyntaxNode) -> [bool; 2] {
+        let has_initial = whole.children().any(|part| part.kind() == LOOP_INIT);
+        self.dialect().either([true; 2], [!has_initial, has_initial])
+    }
+
     /// Gives the new node; for a carried value, the half that the loop begins with.
     pub fn add_to_loop(&mut self, at: Mark, part: &LoopPart) -> Outcome<Mark> {
+        let [has_ranges, carries] = self.loop_forms(&self.find(at)?);
         match part {
-            LoopPart::Reduction(head, ty) => self.add_reduction(at, &format!("{head} of {}", literal_for(self, ty))),
+            LoopPart::Generator(..) if !has_ranges => Err(other("a `for initial` loop has no ranges")),
+            LoopPart::Carried(_) | LoopPart::Test if !carries => {
+                Err(other("only a `for initial` loop carries values and has a test"))
+            }
+            LoopPart::Reduction(head, ty) => {
+                self.add_reduction(at, &format!("{} {}", self.reduction_head(head), literal_for(self, ty)))
+            }
             LoopPart::Generator(joint, source) => {
                 let name = self.free_name(if source.is_some() { &["x", "y", "z"] } else { &["i", "j", "k"] });
-                let source = source.as_ref().map_or("1..10".to_owned(), |ty| literal_for(self, ty));
+                let source = source.as_ref().map_or(self.some_range().to_owned(), |ty| literal_for(self, ty));
                 self.add_generator(at, joint, &format!("{name} in {source}"))
             }
             LoopPart::Carried(ty) => self.add_carried(at, &self.free_name(&["x", "y", "z"]), &literal_for(self, ty)),
@@ -64,7 +92,7 @@ impl Draft<'_> {
         let last =
             self.find_as::<ast::LoopExpr>(at)?.returns().and_then(|it| it.reductions().last()).ok_or_else(stale)?;
         let (text, mark) = self.marked(text, REDUCTION);
-        self.edit(insert(last.range().end(), Text::from("; ") + text));
+        self.edit(insert(last.range().end(), Text::from(self.dialect().either("; ", " ")) + text));
         self.remark(mark)
     }
 
@@ -134,6 +162,13 @@ impl Draft<'_> {
     }
 
     pub fn remove_test(&mut self, test: Mark) -> Outcome<()> {
+        if self.is_classic() {
+            return Err(other("a `for initial` loop needs its test; delete the whole loop"));
+        }
+        self.cut_test(test)
+    }
+
+    fn cut_test(&mut self, test: Mark) -> Outcome<()> {
         let range = self.find(test)?.text_range();
         self.edit(delete(self.space_before(range.start()), range.end()));
         Ok(())
@@ -156,7 +191,7 @@ impl Draft<'_> {
             }
         }
         let text = self.clip(node.text_range());
-        self.remove_test(test)?;
+        self.cut_test(test)?;
         self.put_test(at, text, to_end)?;
         self.settle()
     }

@@ -1,8 +1,10 @@
 //! What can be added to a diagram. Each offer is written for the type of the wire that asks for it.
 
+mod classic;
+
 use potok_lang::graph::{FrameKind, PaletteItem};
 
-use super::literals::{is_scalar, literal_for, named_types, type_text};
+use super::literals::{is_scalar, list_of, literal_for, named_types, real, type_text};
 use super::loops::LoopPart;
 use super::scene::Scene;
 use crate::ast::Node;
@@ -39,12 +41,16 @@ struct Offers<'s, 'a> {
 
 pub(super) fn offers(scene: &Scene, wish: &Wish) -> Vec<Offer> {
     let mut offers = Offers { scene, wish, group: "", list: Vec::new() };
-    offers.arithmetic();
-    offers.tests();
-    offers.structures();
-    offers.loop_parts();
-    offers.sequences();
-    offers.records();
+    if scene.draft.is_classic() {
+        offers.classic();
+    } else {
+        offers.arithmetic();
+        offers.tests();
+        offers.structures();
+        offers.loop_parts();
+        offers.sequences();
+        offers.records();
+    }
     offers.values();
     offers.functions("This program", |origin| matches!(origin, Origin::Own | Origin::Contract));
     offers.functions("Imported", |origin| origin == Origin::Imported);
@@ -93,9 +99,13 @@ impl Offers<'_, '_> {
     fn sequence(&self, rank: u8) -> Ty {
         match self.wish {
             Wish::From(ty) if ty.element().is_some() && ty.rank().unwrap_or(1) == rank => ty.clone(),
-            Wish::To(ty) if !ty.has_unknown() => Ty::array(rank, ty.clone()),
-            _ => Ty::array(rank, Ty::Real),
+            Wish::To(ty) if !ty.has_unknown() => self.array(rank, ty.clone()),
+            _ => self.array(rank, real(&self.scene.draft)),
         }
+    }
+
+    fn array(&self, rank: u8, element: Ty) -> Ty {
+        if rank == 1 { list_of(&self.scene.draft, element) } else { Ty::array(rank, element) }
     }
 
     fn literal(&self, ty: &Ty) -> String {
@@ -114,6 +124,9 @@ impl Offers<'_, '_> {
     /// Whether the sign takes two values of this type, or arrays of such.
     fn has_operation(&self, sign: &'static str, ty: &Ty) -> bool {
         let (analysis, ty) = (self.scene.draft.original, scalar_of(ty));
+        if self.scene.draft.is_classic() {
+            return classic::is_number(ty);
+        }
         let (scope, item) = analysis.scope_at(self.scene.sketch.function.range().start());
         let name = ProcName::Operator(sign);
         let mut signatures = scope.procedures_named(&name, item).map(|it| &analysis.declarations()[it.id].signature);
@@ -248,7 +261,7 @@ impl Offers<'_, '_> {
             self.subject(|_| true, Ty::Integer),
             self.subject(|ty| self.has_operation("+", ty) && ty.element().is_none(), Ty::Integer),
         );
-        let sequence = self.subject(|ty| ty.element().is_some(), Ty::array(1, Ty::Integer));
+        let sequence = self.subject(|ty| ty.element().is_some(), self.array(1, Ty::Integer));
         let mut part = |id: &str, detail: &str, part: LoopPart, takes: &Ty| {
             let gives = matches!(part, LoopPart::Carried(_)).then_some(takes);
             self.push(id, id, detail, What::LoopPart(part), &[takes], gives);
@@ -406,9 +419,10 @@ impl Offers<'_, '_> {
 
     fn values(&mut self) {
         self.group = "Values";
-        let constants =
-            [("integer", Ty::Integer), ("real", Ty::Real), ("boolean", Ty::Boolean), ("string", Ty::string())];
-        for (name, ty) in constants {
+        let (number, string) = (real(&self.scene.draft), self.array(1, Ty::Character));
+        let constants = [("integer", Ty::Integer), ("real", number), ("boolean", Ty::Boolean), ("string", string)];
+        let double = self.scene.draft.is_classic().then_some(("double_real", Ty::Double));
+        for (name, ty) in constants.into_iter().chain(double) {
             self.expr(name, name, "a constant with a name", self.literal(&ty), &[], &ty);
         }
         let ty = self.subject(|_| true, Ty::Integer);
@@ -436,16 +450,20 @@ impl Offers<'_, '_> {
             if matches!(self.wish, Wish::To(_)) { &procedure.signature.results } else { &procedure.signature.params };
         if let Some(ty) = self.wished() {
             // The standard functions of arrays take any rank.
-            let flat =
-                ty.rank().zip(ty.element()).filter(|_| is_standard).map(|(_, element)| Ty::array(1, element.clone()));
+            let takes_any_rank = is_standard && !self.scene.draft.is_classic();
+            let flat = ty
+                .rank()
+                .zip(ty.element())
+                .filter(|_| takes_any_rank)
+                .map(|(_, element)| Ty::array(1, element.clone()));
             ends.iter().any(|end| end.matches(flat.as_ref().unwrap_or(ty), &mut bound));
         }
-        let arguments: Vec<Ty> = bound.into_iter().map(|ty| ty.unwrap_or(Ty::Real)).collect();
+        let arguments: Vec<Ty> = bound.into_iter().map(|ty| ty.unwrap_or(real(&self.scene.draft))).collect();
         let mut signature = procedure.signature.substitute(&arguments);
         if let (Wish::From(ty), Some(first)) = (self.wish, signature.params.first_mut()) {
             let is_any_rank = matches!(&*procedure.name.to_string(), "size" | "liml" | "limh" | "transpose");
             let applies = (is_any_rank && ty.rank().is_some()) || (ty.element().is_some() && scalar_of(ty) == first);
-            if is_standard && applies {
+            if is_standard && applies && !self.scene.draft.is_classic() {
                 *first = ty.clone();
             }
         }

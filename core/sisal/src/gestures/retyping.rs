@@ -43,9 +43,11 @@ pub(super) fn set_text<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, key: &NodeK
         Role::Reduction => {
             let reduction: ast::Reduction = draft.find_as(mark)?;
             let of = reduction.token(OF_KW).ok_or_else(stale)?.text_range();
-            let head = text.strip_suffix(" of").unwrap_or(text);
-            let keyword = Text::word("of", draft.id_at(of.start()));
-            draft.edit(replace(TextRange::new(reduction.range().start(), of.end()), Text::from(head) + " " + keyword));
+            let head = draft.reduction_head(text) + " ";
+            let (before, after) = head.split_once(" of ").ok_or_else(|| other("a reduction has the word `of`"))?;
+            let keyword = Text::word(format!("of {after}").trim_end(), draft.id_at(of.start()));
+            let end = reduction.operator().map_or(of, |it| it.text_range()).end();
+            draft.edit(replace(TextRange::new(reduction.range().start(), end), Text::from(before) + " " + keyword));
         }
         Role::Generator => {
             // Whatever is typed, a name that is spelled as before is the same value.
@@ -58,7 +60,7 @@ pub(super) fn set_text<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, key: &NodeK
                 draft.token_at(range.start()).and_then(|it| it.parent_ancestors().find(|it| it.kind() == GENERATOR));
             if written.is_none_or(|it| usize::from(it.text_range().len()) != text.len()) {
                 draft.check_syntax()?;
-                return Err(other("one generator is needed here, such as `i in 1..n`"));
+                return Err(other(format!("one generator is needed here, such as `i in {}`", draft.some_range())));
             }
         }
         _ => {

@@ -4,7 +4,7 @@ use potok_lang::graph::{Refusal, RefusalKind};
 use potok_lang::{Analysis, Request, Target};
 
 use super::draft::Draft;
-use super::literals::{sample_for, shaped};
+use super::literals::{fraction, listed, sample_for, shaped};
 use super::text::{insert, replace};
 use super::{Outcome, other, stale};
 use crate::ast::{self, AstNode, Node};
@@ -24,7 +24,7 @@ impl Draft<'_> {
     fn as_type(&self, expr: &SyntaxNode, ty: &Ty) -> String {
         let (text, rank) = (one_line(expr), ty.rank().unwrap_or(1));
         let Some((element, mut items)) = ty.element().zip(members(expr)) else {
-            return if *ty == Ty::Real && is_atom(expr) && text.parse::<i64>().is_ok() { text + ".0" } else { text };
+            return if is_atom(expr) && text.parse::<i64>().is_ok() { text + fraction(ty) } else { text };
         };
         let mut extents = vec![items.len()];
         for _ in 1..rank {
@@ -39,7 +39,7 @@ impl Draft<'_> {
         match () {
             () if rank > 1 => shaped(self, &extents, element, &values),
             () if items.is_empty() => format!("array of {element} []"),
-            () => format!("[{values}]"),
+            () => listed(self, ty, &values),
         }
     }
 
@@ -63,7 +63,8 @@ impl Draft<'_> {
                 let end = function.range().end();
                 let end = self.remark_at(end).map_or(end, |it| it.end());
                 let close = if self.ends_line(end) { "" } else { "\n" };
-                let comment = format!("\n\n//> {}({}){close}", name.text(), arguments.join(", "));
+                let mark = self.dialect().live_mark();
+                let comment = format!("\n\n{mark} {}({}){close}", name.text(), arguments.join(", "));
                 insert(end, self.aligned(comment.into(), function.range().start()))
             }
         });

@@ -72,8 +72,8 @@ impl Draft<'_> {
 
     /// The type that typed text means in this function.
     pub fn read_type(&self, text: &str) -> Outcome<Ty> {
-        let no_type =
-            || Refusal::new(RefusalKind::Syntax, format!("`{text}` is no type; try `real` or `array of integer`"));
+        let list = super::literals::list_of(self, Ty::Integer);
+        let no_type = || Refusal::new(RefusalKind::Syntax, format!("`{text}` is no type; try `real` or `{list}`"));
         let value = format!("error[{text}]");
         if !matches!(&self.expressions(&value).map_err(|_| no_type())?[..], [only] if only.kind() == ERROR_VALUE) {
             return Err(no_type());
@@ -87,7 +87,7 @@ impl Draft<'_> {
     pub fn add_parameter(&mut self, owner: Mark, name: &str, ty_text: &str) -> Outcome<Value> {
         self.check_name(name)?;
         let (ty, value, node) = (self.read_type(ty_text)?, self.names(vec![name.into()]).values[0], self.find(owner)?);
-        if parameters(signature_of(&node).ok()).iter().any(|it| it.text() == name) {
+        if parameters(signature_of(&node).ok()).iter().any(|it| self.dialect().same_name(it.text(), name)) {
             return Err(other(format!("there is a parameter `{name}` already")));
         }
         let mut edits = Vec::new();
@@ -99,7 +99,7 @@ impl Draft<'_> {
                 () => format!("{name}: {ty_text}").into(),
             };
             edits.push(match signature.params().last() {
-                Some(last) => insert(last.range().end(), Text::from(", ") + text),
+                Some(last) => insert(last.range().end(), Text::from(self.dialect().parameter_gap()) + text),
                 None => insert(signature.range().start() + potok_syntax::TextSize::of('('), text + " "),
             });
         }
@@ -145,7 +145,13 @@ impl Draft<'_> {
             let Some((param, names, member)) = nth_parameter(&signature, index) else { continue };
             let old = param.ty().ok_or_else(stale)?;
             // A parameter that shares its type with others leaves their group.
-            let typed = |at: usize, ty: &str| insert(names[at].text_range().end(), format!(": {ty}"));
+            let typed = |at: usize, ty: &str| {
+                let between = TextRange::new(names[at].text_range().end(), names[at + 1].text_range().start());
+                match self.is_classic() {
+                    true => replace(between, format!(": {ty}; ")),
+                    false => insert(between.start(), format!(": {ty}")),
+                }
+            };
             edits.extend(member.checked_sub(1).map(|before| typed(before, &old.syntax().to_string())));
             edits.push(if member + 1 < names.len() { typed(member, text) } else { replace(old.range(), text) });
         }

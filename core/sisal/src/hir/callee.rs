@@ -67,4 +67,30 @@ pub enum Intrinsic {
     /// `(array)` at rank 1, as `Reml`.
     Remh,
     Reml,
+    Classic(Classic),
+}
+
+/// What only Sisal 1.2 has. Arrays have one dimension, and the names are those of its predefined functions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Classic {
+    /// `(real, integer)`.
+    WholePower,
+    /// Of a code, modulo 256.
+    Character,
+    /// Of the bits of an integer.
+    Complement,
+    /// `(lower, upper, element)`.
+    Fill,
+    /// `(array, lower)`.
+    Setl,
+    /// `(array, lower, upper)`.
+    Adjust,
+    /// It keeps the lower bound of the first array.
+    Concat,
+    /// These two move the lower bound.
+    Addl,
+    Reml,
+    /// Of an array from 1, as `Empty`.
+    First,
+    Empty,
 }

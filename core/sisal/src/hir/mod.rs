@@ -19,7 +19,7 @@ use potok_ir::Const;
 use smallvec::SmallVec;
 
 pub use arrays::{Axis, Dimension, Group, Item, Member, Placed, Placement, Source, Triplet};
-pub use callee::{Callee, Intrinsic, Target};
+pub use callee::{Callee, Classic, Intrinsic, Target};
 pub use facts::{Candidate, Conversion, Facts, Fit, Outcome, Refusal, Resolution};
 pub use loops::{Carried, Fold, Loop, Obstacle, Reduce, Reduction, Test};
 

@@ -25,10 +25,17 @@ impl Reader<'_> {
                 ));
             }
             self.param = Some(param);
-            arguments.0.push(self.fibre_value(param.shape)?);
+            let is_classic = self.dialect.is_classic();
+            arguments.0.push(if is_classic {
+                self.classic_value(param.shape)?
+            } else {
+                self.fibre_value(param.shape)?
+            });
         }
         self.param = None;
-        if let Some((start, count)) = self.skip_surplus(None)? {
+        if self.dialect.is_classic() {
+            self.skip_classic_surplus();
+        } else if let Some((start, count)) = self.skip_surplus(None)? {
             let (taken, given) = (counted(self.params.len() as u64, "value"), self.params.len() as u64 + count);
             self.warn(
                 start,
@@ -76,7 +83,7 @@ impl Reader<'_> {
         Ok(value)
     }
 
-    fn fibre_integer(&mut self) -> Read<Option<i64>> {
+    pub fn fibre_integer(&mut self) -> Read<Option<i64>> {
         let word = self.word();
         let digits = unsigned(word);
         let value = if digits.bytes().all(|byte| byte.is_ascii_digit()) && !digits.is_empty() {
@@ -107,7 +114,7 @@ impl Reader<'_> {
         Ok(Some(special))
     }
 
-    fn fibre_string(&mut self) -> Read<String> {
+    pub fn fibre_string(&mut self) -> Read<String> {
         let start = self.at;
         if self.eat(b'@') && !self.rest().starts_with('"') {
             return Err(self.expected("a string after `@`"));
@@ -116,7 +123,7 @@ impl Reader<'_> {
         self.unescaped(start)
     }
 
-    fn fibre_character(&mut self) -> Read<char> {
+    pub fn fibre_character(&mut self) -> Read<char> {
         let start = self.at;
         self.quoted()?;
         let text = self.unescaped(start)?;
@@ -229,7 +236,7 @@ impl Reader<'_> {
     }
 
     /// Whether a value comes before `closer`.
-    fn holds_more(&mut self, closer: u8) -> Read<bool> {
+    pub fn holds_more(&mut self, closer: u8) -> Read<bool> {
         match self.peek() {
             Some(next) if next == closer => Ok(false),
             None | Some(b']' | b'}' | b'>' | b')') => Err(self.expected(&format!("`{}`", closer as char))),
@@ -288,7 +295,7 @@ impl Reader<'_> {
     }
 
     /// A value of `shape`, with `…` below `depth`.
-    fn fibre_example(&self, shape: ShapeId, depth: usize) -> String {
+    pub fn fibre_example(&self, shape: ShapeId, depth: usize) -> String {
         let part = |shape| if depth == 0 { "…".to_owned() } else { self.fibre_example(shape, depth - 1) };
         match &self.shapes[shape] {
             Shape::Nil => "nil".to_owned(),

@@ -46,7 +46,7 @@ impl<'a> Reader<'a> {
             (Shape::Bool, Some(b't')) => self.eat_word("true").then_some(Value::Bool(true)),
             (Shape::Bool, _) => self.eat_word("false").then_some(Value::Bool(false)),
             (Shape::Int, _) => self.json_integer()?.map(Value::Int),
-            (Shape::Real, _) => self.json_real()?.map(Value::Real),
+            (Shape::Real, _) => self.json_real()?.map(|value| self.in_precision(shape, start, value)).transpose()?,
             (&Shape::Array { rank, element, .. }, Some(b'[')) => {
                 Some(Value::Array(nested(|| self.json_array(rank, element))?))
             }

@@ -1,5 +1,6 @@
 //! A program's arguments and results as text: Fibre and JSON.
 
+mod classic;
 mod fibre;
 mod json;
 mod reader;

@@ -44,6 +44,10 @@ impl<'a> Reader<'a> {
         loop {
             match &self.text.as_bytes()[self.at..] {
                 [b' ' | b'\t'..=b'\r', ..] => self.at += 1,
+                [b'#', ..] if self.dialect.is_classic() => {
+                    self.at += self.rest().find(['\n', '\r']).unwrap_or(self.rest().len())
+                }
+                [0x1a, ..] if self.dialect.is_classic() => self.at += 1,
                 [b'/', b'/', ..] => self.at += self.rest().find(['\n', '\r']).unwrap_or(self.rest().len()),
                 [b'/', b'*', ..] => match self.rest()[2..].find("*/") {
                     Some(length) => self.at += length + 4,
@@ -70,7 +74,8 @@ impl<'a> Reader<'a> {
         let bytes = self.rest().as_bytes();
         let belongs = |at: usize| match bytes[at] {
             b'.' => bytes.get(at + 1) != Some(&b'.'),
-            byte => byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'_' | b'#'),
+            b'#' => !self.dialect.is_classic(),
+            byte => byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'_'),
         };
         &self.rest()[..(0..bytes.len()).find(|&at| !belongs(at)).unwrap_or(bytes.len())]
     }
@@ -108,6 +113,15 @@ impl<'a> Reader<'a> {
             (value.is_finite() || !word.contains(|c: char| c.is_ascii_digit())).then_some(value),
             "a `real`",
         )
+    }
+
+    /// The real that was read from `start` on, in the precision of `shape`.
+    pub fn in_precision(&self, shape: ShapeId, start: usize, value: f64) -> Read<Value> {
+        let rounded = if self.shapes.is_single(shape) { f64::from(value as f32) } else { value };
+        if rounded.is_infinite() && value.is_finite() {
+            return Err(self.error(start, self.at, "this number does not fit a `real`, which has 32 bits".to_owned()));
+        }
+        Ok(Value::Real(rounded))
     }
 
     fn take_number<T>(&mut self, word: &str, value: Option<T>, kind: &str) -> Read<T> {

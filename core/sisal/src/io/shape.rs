@@ -34,21 +34,43 @@ pub(crate) struct Member {
 
 /// A table, so that a shape can mention itself.
 #[derive(Debug, Default)]
-pub(crate) struct Shapes(Vec<(String, Shape)>);
+pub(crate) struct Shapes(Vec<Entry>);
+
+#[derive(Debug)]
+struct Entry {
+    name: String,
+    shape: Shape,
+    is_single: bool,
+    is_eager_stream: bool,
+}
 
 impl Shapes {
     /// Reserves a place for the type that is written `name`.
     pub fn declare(&mut self, name: String) -> ShapeId {
-        self.0.push((name, Shape::Opaque));
+        self.0.push(Entry { name, shape: Shape::Opaque, is_single: false, is_eager_stream: false });
         ShapeId(self.0.len() - 1)
     }
 
     pub fn define(&mut self, id: ShapeId, shape: Shape) {
-        self.0[id.0].1 = shape;
+        self.0[id.0].shape = shape;
+    }
+
+    pub fn refine(&mut self, id: ShapeId, is_single: bool, is_eager_stream: bool) {
+        (self.0[id.0].is_single, self.0[id.0].is_eager_stream) = (is_single, is_eager_stream);
+    }
+
+    /// Whether a real has single precision.
+    pub fn is_single(&self, id: ShapeId) -> bool {
+        self.0[id.0].is_single
+    }
+
+    /// Whether an array is a stream of Sisal 1.2, which always starts at 1.
+    pub fn is_eager_stream(&self, id: ShapeId) -> bool {
+        self.0[id.0].is_eager_stream
     }
 
     pub fn name(&self, id: ShapeId) -> &str {
-        &self.0[id.0].0
+        &self.0[id.0].name
     }
 
     pub fn is_string(&self, id: ShapeId) -> bool {
@@ -60,6 +82,6 @@ impl Index<ShapeId> for Shapes {
     type Output = Shape;
 
     fn index(&self, id: ShapeId) -> &Shape {
-        &self.0[id.0].1
+        &self.0[id.0].shape
     }
 }

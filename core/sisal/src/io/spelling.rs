@@ -36,6 +36,9 @@ pub(super) fn array_head(out: &mut String, dims: &[Dim]) {
 
 /// `text` between two of `quote`, with the escapes of `dialect`.
 pub(super) fn quoted(out: &mut String, quote: char, text: impl IntoIterator<Item = char>, dialect: Dialect) {
+    if dialect.is_classic() {
+        return super::classic::quoted(out, quote, text);
+    }
     out.push(quote);
     let mut text = text.into_iter().peekable();
     while let Some(c) = text.next() {

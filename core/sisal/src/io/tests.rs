@@ -212,7 +212,10 @@ fn a_stream_is_printed_as_it_is_produced() {
 #[test]
 fn a_preview_marks_what_it_leaves_out() {
     let shown = |ty, text, budget| {
-        show(&Preview::of(&read(&identity(ty, Dialect::Sisal32), text).unwrap().arguments[0], budget).unwrap())
+        show(
+            &Preview::of(&read(&identity(ty, Dialect::Sisal32), text).unwrap().arguments[0], budget).unwrap(),
+            Dialect::Sisal32,
+        )
     };
     assert_eq!(shown("array1 int", "[0..3: 1 2 3 4]", 3), "[0..3: 1 2 …]");
     assert_eq!(shown("array1 char", "\"hello\"", 3), "\"he…\"");

@@ -9,7 +9,7 @@ use potok_ir::{Array, Origin, Stream, Value};
 use potok_lang::{Format, WriteError};
 
 use super::spelling::{self, JSON_ERROR};
-use super::{EntryIo, Member, Shape, ShapeId};
+use super::{EntryIo, Member, Shape, ShapeId, classic};
 
 const BUFFER_SIZE: usize = 64 << 10;
 
@@ -100,6 +100,11 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Whether the text is the Fibre of Sisal 1.2.
+    fn is_classic(&self) -> bool {
+        !self.is_json && self.io.dialect.is_classic()
+    }
+
     fn mark(&mut self, fibre: &str, json: &str) {
         self.text.push_str(if self.is_json { json } else { fibre });
     }
@@ -133,6 +138,13 @@ impl<'a> Writer<'a> {
                 (self.on_error)(self.result, origin.as_deref());
                 if self.is_json { self.quoted('"', JSON_ERROR) } else { self.text.push_str("error") }
             }
+            (Value::Bool(value), _) if self.is_classic() => self.text.push(if value { 'T' } else { 'F' }),
+            (Value::Real(value), _) if value.is_finite() && self.is_classic() => {
+                classic::real(&mut self.text, value, io.shapes.is_single(shape));
+            }
+            (Value::Real(value), _) if value.is_finite() && io.shapes.is_single(shape) => {
+                self.text.push_str(ryu::Buffer::new().format_finite(value as f32));
+            }
             (Value::Bool(value), _) => self.text.push_str(if value { "true" } else { "false" }),
             (Value::Char(value), _) => self.quoted('\'', value.encode_utf8(&mut [0; 4])),
             (Value::Int(value), _) => spelling::integer(&mut self.text, value),
@@ -155,23 +167,25 @@ impl<'a> Writer<'a> {
     }
 
     fn record(&mut self, values: &[Value], fields: &'a [Member]) {
-        self.mark("<", "{");
-        self.pending.push(Task::Text(if self.is_json { "}" } else { ">" }));
+        let (opener, closer) = if self.is_classic() { ("< ", " >") } else { ("<", ">") };
+        self.mark(opener, "{");
+        self.pending.push(Task::Text(if self.is_json { "}" } else { closer }));
         for (index, (value, field)) in values.iter().zip(fields).enumerate().rev() {
             self.pending.extend([Task::Value(value.clone(), field.shape), Task::Field(field, index == 0)]);
         }
     }
 
     fn union(&mut self, number: u32, payload: &Value, tag: &Member) {
-        self.mark("(", "{");
+        let (opener, first, closer) = if self.is_classic() { ("( ", 0, " )") } else { ("(", 1, ")") };
+        self.mark(opener, "{");
         if self.is_json {
             self.key(&tag.name, true);
         } else {
-            spelling::integer(&mut self.text, i64::from(number) + 1);
+            spelling::integer(&mut self.text, i64::from(number) + first);
             self.text.push_str(": ");
         }
         self.pending
-            .extend([Task::Text(if self.is_json { "}" } else { ")" }), Task::Value(payload.clone(), tag.shape)]);
+            .extend([Task::Text(if self.is_json { "}" } else { closer }), Task::Value(payload.clone(), tag.shape)]);
     }
 
     fn array(&mut self, array: Array, shape: ShapeId, element: ShapeId) {
@@ -179,6 +193,9 @@ impl<'a> Writer<'a> {
         let character = |value| if let Value::Char(c) = value { Some(c) } else { None };
         if let Some(text) = may_be_string.then(|| array.iter().map(character).collect::<Option<String>>()).flatten() {
             self.quoted('"', &text);
+        } else if self.is_classic() {
+            classic::array_head(&mut self.text, array.dims()[0]);
+            self.pending.push(Task::Elements(array, 0, element));
         } else if array.elements().count() == 0 {
             self.text.push_str("[]");
         } else {
@@ -203,6 +220,7 @@ impl<'a> Writer<'a> {
             }
             self.value(value, element);
         }
+        self.text.extend(self.is_classic().then_some(' '));
         self.text.extend(std::iter::repeat_n(']', if self.is_json { array.dims().len() } else { 1 }));
     }
 

@@ -11,6 +11,8 @@ pub enum LiteralValue {
     Boolean(bool),
     Integer(i64),
     Real(f64),
+    /// A `real` of Sisal 1.2.
+    Single(f32),
     Character(char),
     String(String),
 }
@@ -47,6 +49,7 @@ pub(crate) fn read(
     unknown: &mut Vec<Range<usize>>,
 ) -> Result<LiteralValue, Flaw> {
     match kind {
+        REAL if dialect.is_classic() => classic_real(text),
         INT => integer(text).map(LiteralValue::Integer),
         REAL => real(text).map(LiteralValue::Real),
         STRING => unquote(text, dialect, unknown).map(LiteralValue::String),
@@ -88,6 +91,29 @@ fn real(text: &str) -> Result<f64, Flaw> {
         Ok(value) if value.is_finite() => Ok(value),
         Ok(_) => flaw("this number is too large for a real", "the greatest real is about 1.8e308"),
         Err(_) => flaw(format!("`{text}` is not a number"), "write a real as `2.5`, `.5`, `5.` or `1e-3`"),
+    }
+}
+
+/// The letter `d` before the exponent makes it a `double_real`.
+fn classic_real(text: &str) -> Result<LiteralValue, Flaw> {
+    if text.starts_with('.') {
+        return flaw("a real begins with a digit", "write `0.5`, not `.5`");
+    }
+    if text.contains(['d', 'D']) {
+        return real(&text.replace(['d', 'D'], "e")).map(LiteralValue::Real);
+    }
+    match text.parse::<f32>() {
+        Ok(value) if value.is_finite() => Ok(LiteralValue::Single(value)),
+        _ => flaw("this number is too large for a real", "the greatest is about 3.4e38; `1.0d300` is a `double_real`"),
+    }
+}
+
+/// As [`escape`]. Codes are octal, and any other character stands for itself.
+fn classic_escape(text: &str, first: char) -> (char, usize) {
+    let digits = text.bytes().take(3).take_while(|byte| matches!(byte, b'0'..=b'7')).count();
+    match u32::from_str_radix(&text[..digits], 8) {
+        Ok(code) if digits == 3 => (char::from(code as u8), digits),
+        _ => ("bfnrt".find(first).map_or(first, |at| char::from(b"\x08\x0c\n\r\t"[at])), first.len_utf8()),
     }
 }
 
@@ -138,6 +164,10 @@ fn unquote(text: &str, dialect: Dialect, unknown: &mut Vec<Range<usize>>) -> Res
 /// The character that the text after a backslash means, and how many bytes of it that takes.
 fn escape(text: &str, dialect: Dialect, in_string: bool) -> Result<(Option<char>, usize), Flaw> {
     let Some(first) = text.chars().next() else { return Ok((None, 0)) };
+    if dialect.is_classic() {
+        let (c, length) = classic_escape(text, first);
+        return Ok((Some(c), length));
+    }
     let (radix, skipped, cloud_limit) = match first {
         '0'..='9' => (10, 0, 3),
         'x' | 'h' => (16, 1, 2),

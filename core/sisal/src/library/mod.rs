@@ -1,5 +1,7 @@
 //! The modules that are built into the binary.
 
+pub mod classic;
+
 use potok_ir::{Binary, Math, Unary};
 
 use crate::dialect::Dialect;
@@ -28,6 +30,8 @@ macro_rules! source {
 pub const STD: Source = source!("std", Sisal32);
 /// Cloud Sisal's `complex`.
 pub const COMPLEX: Source = source!("std_complex", Sisal32);
+/// The predefined functions of Sisal 1.2.
+pub const PREDEFINED: Source = source!("predefined", Classic);
 const CPP: Source = source!("Cpp", Sisal32);
 const C: Source = source!("C", Cloud);
 
@@ -36,6 +40,7 @@ pub fn named(name: &str, dialect: Dialect) -> Option<&'static Source> {
     let known: &[&Source] = match dialect {
         Dialect::Sisal32 => &[&STD, &CPP],
         Dialect::Cloud => &[&STD, &COMPLEX, &C],
+        Dialect::Classic => &[],
     };
     known.iter().copied().find(|source| source.module == name)
 }

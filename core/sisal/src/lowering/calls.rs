@@ -22,7 +22,9 @@ impl Lowerer<'_, '_> {
             }
             Resolved::Intrinsic(intrinsic) => {
                 let arguments = self.list(arguments);
-                smallvec![self.intrinsic(intrinsic, &arguments, call.ty())]
+                let value = self.intrinsic(intrinsic, &arguments, call.ty());
+                let is_rounded = *call.ty() == Ty::Single && super::classic::needs_rounding(intrinsic);
+                smallvec![if is_rounded { self.builder.unary(Unary::Single, value) } else { value }]
             }
         }
     }
@@ -33,6 +35,7 @@ impl Lowerer<'_, '_> {
             Intrinsic::Unary(Unary::Neg) if let Some(value) = self.known_int(first) => self.builder.int(-value),
             Intrinsic::Unary(op) => self.builder.unary(op, first),
             Intrinsic::Binary(op) => self.builder.one(Op::Binary(op), arguments),
+            Intrinsic::Classic(operation) => self.classic(operation, arguments),
             Intrinsic::Identity => first,
             Intrinsic::IsError => self.builder.one(Op::IsError, arguments),
             Intrinsic::Guard => self.guard(first, &arguments[1..]),

@@ -66,6 +66,7 @@ impl Lowerer<'_, '_> {
                         .collect();
                 }
             },
+            Run::Steps(steps) if self.linker.analysis.sisal_dialect().is_classic() => steps.first,
             Run::Steps(steps) if !self.same(steps.first, one) => {
                 // An empty array from a loop starts at 1.
                 let inhabited = self.is_inhabited(&range.bounds);

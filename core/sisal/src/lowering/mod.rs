@@ -5,6 +5,7 @@
 
 mod arrays;
 mod calls;
+mod classic;
 mod constructors;
 mod cursors;
 mod emit;

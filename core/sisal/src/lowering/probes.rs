@@ -27,7 +27,7 @@ impl Probes {
             None => return Probes::None,
         };
         let definition = analysis.declarations()[id].definition;
-        if definition.is_some_and(|name| analysis.item_span(name.item).contains(span)) { probes } else { Probes::None }
+        if definition.is_some_and(|name| analysis.holds(name.item, span)) { probes } else { Probes::None }
     }
 }
 

@@ -43,6 +43,7 @@ impl Table<'_> {
         }
         let shape = deeper(|| self.shape(&self.declarations.underlying(ty)));
         self.shapes.define(id, shape);
+        self.shapes.refine(id, *ty == Ty::Single, self.declarations.underlying(ty).is_eager_stream());
         id
     }
 
@@ -52,7 +53,7 @@ impl Table<'_> {
             Ty::Boolean => Shape::Bool,
             Ty::Character => Shape::Char,
             Ty::Integer => Shape::Int,
-            Ty::Real => Shape::Real,
+            Ty::Real | Ty::Single | Ty::Double => Shape::Real,
             Ty::Array(array) => Shape::Array {
                 rank: array.rank.into(),
                 element: self.describe(&array.element),

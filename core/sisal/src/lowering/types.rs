@@ -42,7 +42,7 @@ impl<'a> Types<'a> {
             Ty::Null | Ty::Unknown | Ty::Param(_) => return (Type::Nil, 1),
             Ty::Boolean => return (Type::Bool, 1),
             Ty::Character => return (Type::Char, 1),
-            Ty::Real => return (Type::Real, 1),
+            Ty::Real | Ty::Single | Ty::Double => return (Type::Real, 1),
             Ty::Integer => return (Type::Int, 1),
             Ty::Foreign(text) => super::foreign::wire(self.declarations, text),
             Ty::Array(array) => Type::array(array.rank, part(&array.element)),

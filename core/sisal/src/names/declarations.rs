@@ -64,6 +64,34 @@ impl Declarations {
         ty
     }
 
+    /// Whether two types have one shape, through recursive types too; and if `by_name`, the same fields and tags.
+    pub fn are_alike(&self, a: &Ty, b: &Ty, by_name: bool) -> bool {
+        let (mut pending, mut assumed) = (vec![(a.clone(), b.clone())], rustc_hash::FxHashSet::default());
+        while let Some(pair) = pending.pop() {
+            match &pair {
+                (Ty::User(a), Ty::User(b)) => {
+                    if *a.definition != *b.definition && assumed.insert((*a.definition, *b.definition)) {
+                        pending.push((self.base(a), self.base(b)));
+                    }
+                }
+                (Ty::Array(a), Ty::Array(b)) if a.family == b.family => {
+                    pending.push((a.element.clone(), b.element.clone()))
+                }
+                (Ty::Record(a), Ty::Record(b)) | (Ty::Union(a), Ty::Union(b)) if a.list.len() == b.list.len() => {
+                    for (a, b) in a.list.iter().zip(&b.list) {
+                        if by_name && !a.name.eq_ignore_ascii_case(&b.name) {
+                            return false;
+                        }
+                        pending.push((a.ty.clone(), b.ty.clone()));
+                    }
+                }
+                (a, b) if a == b => {}
+                _ => return false,
+            }
+        }
+        true
+    }
+
     /// Whether the type, or the base of a user type in it, has an unknown part.
     pub fn is_spoilt(&self, ty: &Ty) -> bool {
         ty.mentions(&mut |part| match part {
@@ -81,7 +109,8 @@ impl Declarations {
     pub fn header_with(&self, id: ProcId, names: impl Iterator<Item = Option<Name>>) -> String {
         let procedure = &self[id];
         let mut text = procedure.name.with_keyword();
-        if let Some(generics) = &procedure.generics {
+        let is_classic = self[procedure.module].is_classic;
+        if let Some(generics) = procedure.generics.as_ref().filter(|_| !is_classic) {
             let contract = generics.contract.map_or("", |id| &self[id].name);
             let names: Vec<&str> = generics.params.iter().map(|(name, _)| &**name).collect();
             text += &format!(" of {contract}[{}] ", Commas(&names));
@@ -94,7 +123,8 @@ impl Declarations {
         };
         let params: Vec<String> = names.zip(&procedure.signature.params).map(param).collect();
         let gap = if params.is_empty() { "" } else { " " };
-        format!("{text}({}{gap}returns {})", Commas(&params), Commas(&procedure.signature.results))
+        let params = params.join(if is_classic { "; " } else { ", " });
+        format!("{text}({params}{gap}returns {})", Commas(&procedure.signature.results))
     }
 }
 
@@ -105,6 +135,7 @@ pub struct Module {
     pub interface: Option<(UnitId, Place)>,
     pub body: Option<(UnitId, Place)>,
     pub built_in: bool,
+    pub is_classic: bool,
 }
 
 #[derive(Debug)]
@@ -225,6 +256,8 @@ pub enum ProcKind {
     Native,
     Intrinsic(Intrinsic),
     Foreign(Foreign),
+    /// A `global` of Sisal 1.2, with the types of its own file, and the definition that it stands for.
+    Linked(ProcId),
     /// Declared in a contract.
     Required,
 }

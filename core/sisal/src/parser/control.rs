@@ -47,14 +47,20 @@ impl Grammar<'_> {
         if !self.nth_is_name(0) && self.at_anchor() {
             return self.expected("a definition");
         }
-        let binding = |p: &mut Self| {
-            p.value_name();
-            if p.eat(COLON) {
-                p.ty();
-            }
-        };
         self.node(DEFINITION, |p| {
-            p.commas(|p| _ = p.node(BINDING, binding));
+            let mut is_typed = false;
+            let mut binding = |p: &mut Self| {
+                p.value_name();
+                is_typed = p.eat(COLON);
+                if is_typed {
+                    p.ty();
+                }
+            };
+            p.commas(|p| _ = p.node(BINDING, &mut binding));
+            let is_declaration = p.dialect.is_classic() && is_typed && !matches!(p.current(), ASSIGN | EQ);
+            if is_declaration {
+                return;
+            }
             if p.require(ASSIGN) || (p.at_expr() && !p.at_new_line()) {
                 p.defined_values();
             }
@@ -109,6 +115,9 @@ impl Grammar<'_> {
                         p.node(IF_BRANCH, branch);
                     }
                 });
+                if p.dialect.is_classic() && p.at(END_KW) {
+                    p.mistake(p.expectation("`else`").hint("in Sisal 1.2 every `if` has an `else`"));
+                }
                 p.else_branch();
             });
         })

@@ -51,7 +51,8 @@ fn precedence(kind: SyntaxKind) -> u8 {
 
 impl Grammar<'_> {
     pub fn at_expr(&self) -> bool {
-        self.at_any(EXPR_START) && !self.at_unindented_item()
+        let starts = if self.dialect.is_classic() { super::classic::EXPR_START } else { EXPR_START };
+        self.at_any(starts) && !self.at_unindented_item()
     }
 
     /// Expr,+
@@ -105,7 +106,7 @@ impl Grammar<'_> {
     }
 
     pub fn expr(&mut self) -> Done {
-        self.binary(1)
+        if self.dialect.is_classic() { self.classic_expr() } else { self.binary(1) }
     }
 
     /// The operator that stands here, and of how many tokens, if it is written as another language would.
@@ -342,7 +343,7 @@ impl Grammar<'_> {
         self.node(LITERAL, |p| {
             let is_string = p.at(STRING);
             p.literal_token();
-            while is_string && p.at(STRING) {
+            while is_string && p.at(STRING) && !p.dialect.is_classic() {
                 p.literal_token();
             }
         })

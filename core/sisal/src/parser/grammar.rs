@@ -109,6 +109,7 @@ impl<'a> Grammar<'a> {
         let classify = |kind: SyntaxKind| if kind.is_keyword() && !dialect.reserves(kind) { IDENT } else { kind };
         let parser = Parser::new(file, tokens, classify);
         let spelled = |token: &Token| match token.kind {
+            _ if dialect.is_classic() => None,
             DIRECTIVE => Some(spellings::DIRECTIVE_LINE),
             BLOCK_COMMENT if file.text()[token.range].starts_with("/?") => Some(spellings::QUESTION_COMMENT),
             _ => None,
@@ -175,7 +176,8 @@ impl<'a> Grammar<'a> {
 
     /// Whether the `n`th token is this keyword, or a name spelled like it.
     pub fn nth_is(&self, n: usize, keyword: SyntaxKind) -> bool {
-        self.nth(n) == keyword || (self.nth(n) == IDENT && Some(self.nth_text(n)) == keyword.text())
+        self.nth(n) == keyword
+            || (self.nth(n) == IDENT && !self.dialect.is_classic() && Some(self.nth_text(n)) == keyword.text())
     }
 
     /// For a place where no name could stand.
@@ -189,7 +191,11 @@ impl<'a> Grammar<'a> {
     }
 
     pub fn mendable(&mut self, spelling: &'static Spelling, range: TextRange, mend: impl Into<Option<&'static str>>) {
-        if self.mistakes() == self.mistakes_before_item {
+        if self.dialect.is_classic() {
+            if std::ptr::eq(spelling, spellings::NO_SEPARATOR) {
+                self.missing_semicolon();
+            }
+        } else if self.mistakes() == self.mistakes_before_item {
             self.spellings.push(Use { spelling, range, mend: mend.into() });
         }
     }
@@ -223,7 +229,9 @@ impl<'a> Grammar<'a> {
         let (text, span) = (self.nth_text(0), self.span(self.range()));
         let is_meant_as_name = || !self.at_any(self.anchors) && !self.at_new_line() && self.current().is_keyword();
         if self.at(IDENT) {
-            if text == "_" && !self.in_pragma {
+            if self.dialect.is_classic() {
+                self.check_classic_name(kind);
+            } else if text == "_" && !self.in_pragma {
                 let diagnostic = Diagnostic::error("reserved-word", span, "`_` alone is not a name");
                 self.report(diagnostic.hint("it stands for the result in a pragma; a name may begin with it"));
             }

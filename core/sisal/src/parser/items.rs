@@ -22,8 +22,11 @@ enum Within {
 impl Grammar<'_> {
     pub fn file_root(&mut self) {
         self.node(ROOT, |p| {
-            if p.at(PERCENT) || (p.nth_text(0) == "define" && p.nth(1) == IDENT) {
+            if p.dialect.is_classic() {
                 return p.classic_unit();
+            }
+            if p.at(PERCENT) || (p.nth_text(0).eq_ignore_ascii_case("define") && p.nth(1) == IDENT) {
+                return p.refuse_classic();
             }
             p.unit();
             while !p.at(EOF) {
@@ -44,10 +47,10 @@ impl Grammar<'_> {
         });
     }
 
-    fn classic_unit(&mut self) {
-        let message = "this file is Sisal 1.2, which Potok does not read";
+    fn refuse_classic(&mut self) {
+        let message = format!("this file is Sisal 1.2, not {}", self.dialect.title());
         let diagnostic = Diagnostic::error("other-dialect", self.span(self.range()), message);
-        self.report(diagnostic.hint("Sisal 3.2 and Cloud Sisal open with `module`, and write comments with `//`"));
+        self.report(diagnostic.hint("a program is in one dialect; `--lang sisal-1.2` names this one"));
         self.node(UNIT, |p| _ = p.node(ERROR, |p| (0..p.tokens().len()).for_each(|_| _ = p.bump())));
     }
 
@@ -140,6 +143,9 @@ impl Grammar<'_> {
 
     /// Whether an item begins here, at the start of a line, so that whatever is still open was left unfinished.
     pub fn at_unindented_item(&self) -> bool {
+        if self.dialect.is_classic() {
+            return !self.is_fragment && self.at_any(super::classic::ITEM_START) && self.at_first_column();
+        }
         if self.is_fragment
             || self.at(END_KW)
             || !(self.at_item(0) || self.at_unit_border(0))
@@ -345,7 +351,7 @@ impl Grammar<'_> {
                 if p.at_unit_border(0) || p.at_unindented_item() {
                     let hint = match p.dialect {
                         Dialect::Sisal32 => "to declare it here and define it later, write `forward` before it",
-                        Dialect::Cloud => "a function may be called before its definition, so it needs no declaration",
+                        _ => "a function may be called before its definition, so it needs no declaration",
                     };
                     p.header_mistake(p.expectation("the function's body").hint(hint));
                 }

@@ -9,6 +9,8 @@ pub(super) struct Known {
     /// Whether each has parameters.
     pub types: FxHashMap<Box<str>, bool>,
     pub modules: FxHashSet<Box<str>>,
+    /// In Sisal 1.2, the names that are called, in lower case.
+    pub calls: FxHashSet<Box<str>>,
     /// Other files may declare more.
     pub has_imports: bool,
 }

@@ -37,6 +37,7 @@ impl Grammar<'_> {
     /// Whether a name stands here that is a keyword inside a loop.
     pub fn at_loop_word(&self) -> bool {
         self.at(IDENT)
+            && !self.dialect.is_classic()
             && !matches!(self.nth(1), ASSIGN | COMMA | COLON | IN_KW)
             && matches!(self.nth_text(0), "initial" | "repeat" | "when" | "unless" | "until" | "dot")
     }

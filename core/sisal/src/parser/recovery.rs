@@ -14,6 +14,7 @@ const BLOCKS: TokenSet = set![
     CONTRACT_KW,
     MODULE_KW,
     INTERFACE_KW,
+    TAGCASE_KW,
     LET_KW,
     IF_KW,
     CASE_KW,
@@ -122,11 +123,13 @@ impl Grammar<'_> {
             while !p.at(EOF) && !p.at_unindented_item() && (depth > 0 || !stop(p)) {
                 let mut count = p.past(0);
                 match (p.current(), p.nth(1)) {
-                    (END_KW, LET_KW | IF_KW | CASE_KW | FOR_KW) => (depth, count) = (depth.saturating_sub(1), 2),
+                    (END_KW, LET_KW | IF_KW | CASE_KW | TAGCASE_KW | FOR_KW) => {
+                        (depth, count) = (depth.saturating_sub(1), 2)
+                    }
                     (END_KW, FUNCTION_KW | OPERATION_KW | MODULE_KW) if depth > 0 => (depth, count) = (0, 0),
                     (END_KW, kind) if BLOCKS.contains(kind) => count = 2,
                     (FOR_KW, LET_KW) => (depth, count) = (depth + 1, 2),
-                    (LET_KW | IF_KW | CASE_KW | FOR_KW, _) => depth += 1,
+                    (LET_KW | IF_KW | CASE_KW | TAGCASE_KW | FOR_KW, _) => depth += 1,
                     _ => {}
                 }
                 (0..count).for_each(|_| _ = p.bump());

@@ -29,6 +29,7 @@ struct Cut {
 /// As [`parse`](super::parse), given the parse `old` of `old_text`.
 pub fn reparse(old: &Parse, old_text: &str, file: &SourceFile, dialect: Option<Dialect>) -> Option<Parse> {
     let text = file.text();
+    (!old.dialect.is_classic()).then_some(())?;
     let (removed, inserted) = difference(old_text, text);
     let mut cuts = cuts(old, old_text, removed, &text[inserted])?;
     let (mut short, mut done) = (String::new(), TextSize::new(0));

@@ -27,7 +27,7 @@ pub(super) struct Spelling {
 
 macro_rules! spellings {
     ($($name:ident: $dialect:ident $weight:ident $what:literal $instead:literal;)*) => {$(
-        pub(super) const $name: &Spelling =
+        pub(super) static $name: &Spelling =
             &Spelling { dialect: $dialect, weight: Weight::$weight, what: $what, instead: $instead };
     )*};
 }

@@ -39,7 +39,7 @@ pub(super) enum ShapeOf {
 
 impl Grammar<'_> {
     pub fn ty(&mut self) {
-        self.type_before(Before::Nothing);
+        if self.dialect.is_classic() { self.classic_type() } else { self.type_before(Before::Nothing) }
     }
 
     pub fn type_before(&mut self, before: Before) {
@@ -172,7 +172,7 @@ impl Grammar<'_> {
     }
 
     /// (`record` Literal? | `union`) `[` FieldDecl;+ `]`
-    fn fields_type(&mut self, kind: SyntaxKind) {
+    pub fn fields_type(&mut self, kind: SyntaxKind) {
         self.node(kind, |p| {
             if !p.eat_spelled(UNION_KW, UNION) {
                 p.bump();
@@ -237,7 +237,7 @@ impl Grammar<'_> {
         let last = (0..).step_by(2).find(|&n| self.nth(n) != IDENT || self.nth(n + 1) != COMMA).unwrap_or(0);
         let is_type = || match self.dialect {
             Dialect::Sisal32 => self.nth_names_type(0),
-            Dialect::Cloud => self.known.has_parameters(self.nth_text(0)).is_some(),
+            _ => self.known.has_parameters(self.nth_text(0)).is_some(),
         };
         let has_names = self.nth_is_name(last) && self.nth(last + 1) == COLON;
         if has_names && (last == 0 || params == Params::Defined || !is_type()) {

@@ -7,6 +7,7 @@ use super::symbols;
 use super::tree::{node_at, one_line, parent_kind, token_near};
 use crate::analysis::{Occurrence, SisalAnalysis};
 use crate::ast::{self, AstNode};
+use crate::dialect::Dialect;
 use crate::hir::{Loop, Outcome, Refusal, Resolution};
 use crate::names::{ProcId, ProcKind, Symbol, TypeDef, TypeKind};
 use crate::parser::PRAGMAS;
@@ -14,7 +15,26 @@ use crate::syntax::SyntaxKind::*;
 use crate::syntax::{SyntaxNode, SyntaxToken};
 use crate::types::{Commas, Ty};
 
-pub const SIMPLE_TYPES: [(&str, &str); 5] = [
+/// The types that the dialect has words for, each with its meaning.
+pub fn simple_types(dialect: Dialect) -> Vec<(&'static str, &'static str)> {
+    let classic = [
+        ("real", "An IEEE floating-point number of 32 bits."),
+        ("double_real", "An IEEE floating-point number of 64 bits."),
+        ("character", "One character of 8 bits."),
+    ];
+    let mut all = Vec::from(SIMPLE_TYPES);
+    match dialect {
+        Dialect::Sisal32 => {}
+        Dialect::Cloud => all.retain(|(name, _)| *name != "null"),
+        Dialect::Classic => {
+            all.retain(|(name, _)| classic.iter().all(|(own, _)| own != name));
+            all.extend(classic);
+        }
+    }
+    all
+}
+
+const SIMPLE_TYPES: [(&str, &str); 5] = [
     ("integer", "A whole number of 64 bits. Overflow gives an error value."),
     ("real", "An IEEE floating-point number of 64 bits."),
     ("boolean", "`true` or `false`."),
@@ -196,7 +216,7 @@ fn unnamed(analysis: &SisalAnalysis, token: &SyntaxToken, hover: &mut Hover) -> 
     };
     hover.blocks = match (parent_kind(token), owner.as_ref().map(SyntaxNode::kind)) {
         (NAME_REF, Some(PRAGMA)) => explained(PRAGMAS)?,
-        (NAME_REF, Some(PATH)) => explained(&SIMPLE_TYPES)?,
+        (NAME_REF, Some(PATH)) => explained(&simple_types(analysis.sisal_dialect()))?,
         (NAME, Some(PARAM)) => {
             vec![Block::Code(format!("{word}: {}", one_line(ast::Param::cast(owner?)?.ty()?.syntax())))]
         }

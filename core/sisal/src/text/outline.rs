@@ -54,7 +54,8 @@ pub fn of_item(item: &ast::Item) -> Option<OutlineItem> {
 fn of_function(function: &ast::Function) -> Option<OutlineItem> {
     let detail = function.signature().map(|signature| one_line(signature.syntax())).unwrap_or_default();
     let Some(sign) = function.operator() else {
-        return Some(entry(function, &function.name()?, SymbolKind::Function, detail));
+        let children = function.nested().filter_map(|item| of_item(&item)).collect();
+        return Some(OutlineItem { children, ..entry(function, &function.name()?, SymbolKind::Function, detail) });
     };
     let name = format!("operation {}", one_line(sign.syntax())).trim_end().to_owned();
     let name_range = if sign.range().is_empty() { function.token(OPERATION_KW)?.text_range() } else { sign.range() };
@@ -67,7 +68,7 @@ pub fn runnables(analysis: &SisalAnalysis) -> Vec<Runnable> {
     let runnable = |item| {
         let procedure = &all[*all.procedure_of.get(&item)?];
         let defined = procedure.definition.filter(|place| place.item == item && procedure.generics.is_none())?;
-        let ProcName::Function(name) = &procedure.name else { return None };
+        let (ProcName::Function(name), None) = (&procedure.name, analysis.sources().parent(item)) else { return None };
         let parameters = procedure.params.iter().zip(&procedure.signature.params);
         let parameters = parameters.map(|(param, ty)| format!("{}: {ty}", param.name.as_deref().unwrap_or("_")));
         Some(Runnable {

@@ -70,10 +70,14 @@ fn callees(analysis: &SisalAnalysis, callee: &ast::Expr) -> Vec<(Option<ProcId>,
         ast::Expr::Instance(instance) => return instance.base().map(|it| callees(analysis, &it)).unwrap_or_default(),
         _ => (None, None),
     };
-    let Some(name) = name.map(|name| ProcName::Function(name.text().into())) else { return Vec::new() };
+    let Some(name) = name.map(|name| ProcName::Function(analysis.sisal_dialect().key(name.text()))) else {
+        return Vec::new();
+    };
     let required = required_at(analysis, offset).iter().filter(|(id, _)| module.is_none() && all[*id].name == name);
     let mut found: Vec<_> = required.map(|(id, signature)| (Some(*id), signature.clone())).collect();
-    for entry in scope.procedures_named(&name, item).filter(|it| module.is_none_or(|module| module == it.via)) {
+    let in_sight =
+        scope.procedures.get(&name).into_iter().flatten().filter(|it| analysis.sources().sees(item, it.from));
+    for entry in in_sight.filter(|it| module.is_none_or(|module| module == it.via)) {
         if found.iter().all(|(id, _)| *id != Some(entry.id)) {
             found.push((Some(entry.id), all[entry.id].signature.clone()));
         }

@@ -215,7 +215,9 @@ pub fn check_name(analysis: &SisalAnalysis, symbol: &text::Symbol, name: &str) -
         Err(format!("`{}` is named after its file; rename the file, or give it a header", symbol.name))
     } else if dialect.allows_name(name) {
         Ok(())
-    } else if SyntaxKind::keyword(name).is_some() {
+    } else if SyntaxKind::keyword(name).is_some()
+        || (dialect.is_classic() && dialect.allows_name(&format!("{name}_")) && !name.is_empty())
+    {
         Err(format!("`{name}` is a keyword of {}", dialect.title()))
     } else {
         Err(format!("`{name}` is no name: a name has Latin letters, digits and `_`, and starts with no digit"))

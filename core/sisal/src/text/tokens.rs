@@ -5,10 +5,10 @@ use potok_syntax::{TextRange, TextSize};
 use rowan::{NodeOrToken, WalkEvent};
 use rustc_hash::FxHashMap;
 
-use super::hover::SIMPLE_TYPES;
 use super::symbols::kind_of;
 use super::tree::{items_touching, touches};
 use crate::analysis::{Occurrence, SisalAnalysis};
+use crate::dialect::CLASSIC_TYPES;
 use crate::names::{ItemId, Symbol};
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxToken;
@@ -75,7 +75,7 @@ fn unresolved(token: &SyntaxToken) -> Option<Token> {
     let class = match token.kind() {
         WHITESPACE | STRAY | L_PAREN | R_PAREN | L_BRACKET | R_BRACKET | COMMA | SEMICOLON | DOT => return None,
         LINE_COMMENT | BLOCK_COMMENT | SKIPPED_TEXT => TokenClass::Comment,
-        DIRECTIVE => TokenClass::Directive,
+        DIRECTIVE | INCLUDE => TokenClass::Directive,
         PRAGMA_OPEN | PRAGMA_CLOSE => TokenClass::Pragma,
         INT | REAL => TokenClass::Number,
         CHAR | STRING => TokenClass::String,
@@ -83,7 +83,7 @@ fn unresolved(token: &SyntaxToken) -> Option<Token> {
         kind if kind.is_keyword() => TokenClass::Keyword,
         _ => TokenClass::Operator,
     };
-    let built_in = class == TokenClass::Type && SIMPLE_TYPES.iter().any(|(name, _)| *name == token.text());
+    let built_in = class == TokenClass::Type && CLASSIC_TYPES.iter().any(|it| it.eq_ignore_ascii_case(token.text()));
     let defining = token.kind() == IDENT && token.parent().is_some_and(|parent| parent.kind() == NAME);
     Some(Token { range: token.text_range(), class, defining, built_in })
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{ArrayTy, Fields, Signature, Ty};
+use super::{ArrayTy, Family, Fields, Signature, Ty};
 
 /// Shows items with commas between them.
 pub struct Commas<'a, T>(pub &'a [T]);
@@ -24,7 +24,8 @@ impl Display for Ty {
             Ty::Boolean => f.write_str("boolean"),
             Ty::Character => f.write_str("character"),
             Ty::Integer => f.write_str("integer"),
-            Ty::Real => f.write_str("real"),
+            Ty::Real | Ty::Single => f.write_str("real"),
+            Ty::Double => f.write_str("double_real"),
             Ty::Array(array) => array.fmt(f),
             Ty::Stream(element) => write!(f, "stream of {element}"),
             Ty::Record(fields) => write_fields(f, "record", fields),
@@ -41,6 +42,8 @@ impl Display for Ty {
 impl Display for ArrayTy {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match &self.fixed {
+            _ if self.family == Family::Classic => write!(f, "array[{}]", self.element),
+            _ if self.family == Family::EagerStream => write!(f, "stream[{}]", self.element),
             None if self.rank == 1 => write!(f, "array of {}", self.element),
             None => write!(f, "array [{}] of {}", vec![".."; self.rank.into()].join(","), self.element),
             Some(shape) => {

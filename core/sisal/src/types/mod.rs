@@ -25,6 +25,9 @@ pub enum Ty {
     Character,
     Integer,
     Real,
+    /// The `real` and the `double_real` of Sisal 1.2.
+    Single,
+    Double,
     Array(Arc<ArrayTy>),
     Stream(Arc<Ty>),
     Record(Arc<Fields>),
@@ -68,6 +71,15 @@ pub struct ArrayTy {
     /// One for each dimension, if the shape is fixed.
     pub fixed: Option<Vec<FixedBounds>>,
     pub element: Ty,
+    pub family: Family,
+}
+
+/// Sisal 1.2 spells its arrays otherwise, and its streams are arrays from 1 under another name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Family {
+    Modern,
+    Classic,
+    EagerStream,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -146,7 +158,21 @@ pub struct TypeParam {
 impl Ty {
     /// With a free shape.
     pub fn array(rank: u8, element: Ty) -> Ty {
-        Ty::Array(Arc::new(ArrayTy { rank, fixed: None, element }))
+        Ty::Array(Arc::new(ArrayTy { rank, fixed: None, element, family: Family::Modern }))
+    }
+
+    /// An array or a stream of Sisal 1.2.
+    pub fn classic_sequence(element: Ty, is_stream: bool) -> Ty {
+        let family = if is_stream { Family::EagerStream } else { Family::Classic };
+        Ty::Array(Arc::new(ArrayTy { rank: 1, fixed: None, element, family }))
+    }
+
+    pub fn is_eager_stream(&self) -> bool {
+        matches!(self, Ty::Array(array) if array.family == Family::EagerStream)
+    }
+
+    pub fn is_real(&self) -> bool {
+        matches!(self, Ty::Real | Ty::Single | Ty::Double)
     }
 
     pub fn stream(element: Ty) -> Ty {
@@ -275,7 +301,7 @@ impl Ty {
                 None => self == actual,
             },
             (Ty::Array(a), Ty::Array(b)) => {
-                a.rank == b.rank && a.fixed == b.fixed && a.element.matches(&b.element, bound)
+                (a.rank, a.family) == (b.rank, b.family) && a.fixed == b.fixed && a.element.matches(&b.element, bound)
             }
             (Ty::Stream(a), Ty::Stream(b)) => a.matches(b, bound),
             (Ty::Record(a), Ty::Record(b)) | (Ty::Union(a), Ty::Union(b)) => {

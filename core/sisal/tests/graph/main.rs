@@ -2,6 +2,7 @@
 
 mod bench;
 mod building;
+mod classic;
 mod diagrams;
 mod functions;
 mod random;

@@ -72,7 +72,8 @@ fn gesture(random: &mut Rng, bench: &Bench, diagram: &Diagram) -> Option<Gesture
 
 fn comments(bench: &Bench) -> Vec<String> {
     let tokens = bench.analysis.parse().syntax().descendants_with_tokens().filter_map(|it| it.into_token());
-    tokens.filter(|it| it.kind().is_comment() && !it.text().starts_with("//>")).map(|it| it.text().to_owned()).collect()
+    let live = bench.analysis.sisal_dialect().live_mark();
+    tokens.filter(|it| it.kind().is_comment() && !it.text().starts_with(live)).map(|it| it.text().to_owned()).collect()
 }
 
 /// The edits that take a change back.
@@ -164,8 +165,8 @@ pub fn ill_formed(diagram: &Diagram) -> Option<String> {
 }
 
 /// With a comment at the end of many lines, and Windows line ends.
-fn commented(bench: &Bench, random: &mut Rng) -> String {
-    let mut text = String::new();
+pub fn commented(bench: &Bench, random: &mut Rng) -> String {
+    let (mut text, dialect) = (String::new(), bench.analysis.sisal_dialect());
     let mut tokens =
         bench.analysis.parse().syntax().descendants_with_tokens().filter_map(|it| it.into_token()).peekable();
     while let Some(token) = tokens.next() {
@@ -176,8 +177,10 @@ fn commented(bench: &Bench, random: &mut Rng) -> String {
             .filter(|next| is_code && next.kind() == SyntaxKind::WHITESPACE)
             .map(|it| it.text().starts_with('\n'))
         {
-            Some(true) if random.bool() => text += &format!(" // шаг {}", text.len()),
-            Some(false) if random.usize(..16) == 0 => text += &format!(" /* {} */", text.len()),
+            Some(true) if random.bool() => text += &format!(" {} шаг {}", dialect.line_comment(), text.len()),
+            Some(false) if !dialect.is_classic() && random.usize(..16) == 0 => {
+                text += &format!(" /* {} */", text.len())
+            }
             _ => {}
         }
     }

@@ -1,5 +1,7 @@
 //! Reads the headers of all units, each interface before those that import it.
 
+mod classic;
+mod classic_types;
 mod contracts;
 mod foreign;
 mod imports;
@@ -35,7 +37,11 @@ pub fn declarations(sources: &Sources) -> Declarations {
     let (built_in, own): (Vec<UnitId>, Vec<UnitId>) = sources.unit_ids().partition(|&unit| sources[unit].built_in);
     built_in.iter().chain(&own).for_each(|&unit| declarer.register(unit));
     built_in.iter().chain(&own).for_each(|&unit| declarer.unit(unit));
-    declarer.settle_undefined();
+    if sources.dialect.is_classic() {
+        declarer.link()
+    } else {
+        declarer.settle_undefined()
+    }
     declarer.all.references.sort_by_key(|reference| reference.place.item);
     declarer.all
 }
@@ -91,10 +97,19 @@ impl Declarer<'_> {
         let place = name.as_ref().map_or(Place { item, ..Place::default() }, |name| self.place(item, name));
         let kind = if outline.is_interface { "interface" } else { "module" };
         let known = self.all.modules.iter().position(|it| it.name == outline.name && it.built_in == built_in);
+        // The files of Sisal 1.2 have no names that could clash.
+        let is_classic = self.sources.dialect.is_classic();
+        let known = known.filter(|_| !is_classic);
         let half = |module: &Module| if outline.is_interface { module.interface } else { module.body };
         let first = known.and_then(|index| half(&self.all.modules[index]));
         let index = known.filter(|_| first.is_none()).unwrap_or_else(|| {
-            self.all.modules.push(Module { name: outline.name.clone(), interface: None, body: None, built_in });
+            self.all.modules.push(Module {
+                name: outline.name.clone(),
+                interface: None,
+                body: None,
+                built_in,
+                is_classic,
+            });
             self.all.modules.len() - 1
         });
         if let Some((_, first)) = first {
@@ -114,6 +129,9 @@ impl Declarer<'_> {
             return;
         }
         self.progress[unit.0 as usize] = Progress::Begun;
+        if self.sources.dialect.is_classic() {
+            return self.classic_unit(unit);
+        }
         let (header, module) = (self.sources[unit].header(), self.all[unit].module);
         let (name, entry) = (self.all[module].name.clone(), self.own(module, header));
         self.all[unit].modules.insert(name, entry);

@@ -181,11 +181,13 @@ impl Declarer<'_> {
         Some(problem.label(earlier.place(), "it is here"))
     }
 
-    fn merge(&mut self, id: ProcId, later: Procedure) -> ProcId {
+    pub(super) fn merge(&mut self, id: ProcId, later: Procedure) -> ProcId {
         let mut renamed = Vec::new();
         for (declared, defined) in self.all[id].params.iter().zip(&later.params).filter(|_| later.definition.is_some())
         {
-            if let Some((old, new)) = declared.name.as_ref().zip(defined.name.as_ref()).filter(|(a, b)| a != b) {
+            if let Some((old, new)) =
+                declared.name.as_ref().zip(defined.name.as_ref()).filter(|(a, b)| !self.sources.dialect.same_name(a, b))
+            {
                 let message = format!("this parameter is `{new}` here and `{old}` in the declaration");
                 let problem = Problem::warning("renamed-parameter", defined.place, message);
                 renamed.push(problem.label(declared.place, "it is declared here"));

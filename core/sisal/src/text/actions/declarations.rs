@@ -66,7 +66,11 @@ impl Actions<'_> {
             "<=" | ">" | ">=" => "<",
             other => other,
         };
-        let named = scope.procedures.iter().filter(|(known, _)| known.to_string() == sign).flat_map(|(_, it)| it);
+        let named = scope
+            .procedures
+            .iter()
+            .filter(|(known, _)| self.analysis.sisal_dialect().same_name(&known.to_string(), sign))
+            .flat_map(|(_, it)| it);
         let later = named.filter(|entry| entry.from > item && all[entry.id].module == scope.module);
         let at = self.start_with_comments(self.analysis.item_node(item)?.syntax());
         let text: String =

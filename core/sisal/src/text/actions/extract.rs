@@ -84,7 +84,8 @@ impl Actions<'_> {
                 Some(body) => vec![append(body.definitions().last()?)],
                 None => {
                     let at = whole.returns()?.range().start();
-                    vec![TextEdit::insert(at, format!("do {}{}", definition(at), self.gap(at)))]
+                    let keyword = self.analysis.sisal_dialect().either("do ", "");
+                    vec![TextEdit::insert(at, format!("{keyword}{}{}", definition(at), self.gap(at)))]
                 }
             },
             _ if self.starts_line(whole.start()) && owner.kind() == FUNCTION => {
@@ -149,10 +150,11 @@ impl Actions<'_> {
         let (indent, gap) = (self.indent(at), if params.is_empty() { "" } else { " " });
         let is_recursive = used.iter().any(|it| it.symbol == Symbol::Procedure(own));
         let needs_forward =
-            analysis.sisal_dialect() == Dialect::Sisal32 && analysis.declarations()[own].declarations.is_empty();
+            analysis.sisal_dialect() != Dialect::Cloud && analysis.declarations()[own].declarations.is_empty();
         let forward = (is_recursive && needs_forward)
             .then(|| format!("forward {}\n\n{indent}", analysis.declarations().header(own)));
-        let header = format!("function {name}{contract}({}{gap}returns {})", Commas(&params), Commas(&results));
+        let params = params.join(analysis.sisal_dialect().parameter_gap());
+        let header = format!("function {name}{contract}({params}{gap}returns {})", Commas(&results));
         let text = if text.contains('"') { text } else { text.replace('\n', &format!("\n{indent}")) };
         let definition =
             format!("{}{header}\n{indent}  {text}\n{indent}end function\n\n{indent}", forward.unwrap_or_default());

@@ -15,13 +15,15 @@ fn placeholder(ty: &Ty) -> String {
 
 impl Actions<'_> {
     pub fn fill_tags(&mut self) -> Option<()> {
-        let case = self.around().find_map(ast::CaseExpr::cast).filter(ast::CaseExpr::is_by_tag)?;
+        let case = self.around().find_map(ast::CaseExpr::cast).filter(ast::CaseExpr::chooses_by_tag)?;
+        let dialect = self.analysis.sisal_dialect();
         let subject = case.subject()?;
         let is_in_arm = self.around().take_while(|node| node != case.syntax()).any(|node| node.kind() == EXPR_LIST);
         let union = self.analysis.declarations().underlying(self.analysis.types_at(subject.range())?.first()?);
         let tested: Vec<ast::NameRef> = case.arms().flat_map(|arm| arm.tags()).collect();
         let tags = union.fields().filter(|_| !is_in_arm)?.list.iter().map(|tag| &**tag.name);
-        let missing: Vec<&str> = tags.filter(|tag| tested.iter().all(|it| it.text() != *tag)).collect();
+        let missing: Vec<&str> =
+            tags.filter(|tag| tested.iter().all(|it| !dialect.same_name(it.text(), tag))).collect();
         missing.first()?;
         let is_known = |types: &&[Ty]| !types.iter().any(Ty::has_unknown);
         let value = match (case.else_branch().and_then(|it| it.body()), self.analysis.types_at(case.range())) {
@@ -32,12 +34,13 @@ impl Actions<'_> {
                 Commas(&types.iter().map(placeholder).collect::<Vec<_>>()).to_string()
             }
         };
-        let last = case.arms().filter(|arm| arm.token(OF_KW).is_some()).last();
+        let last = case.arms().filter(|arm| arm.token(dialect.either(OF_KW, TAG_KW)).is_some()).last();
         let (at, gap) = match &last {
             Some(last) => (last.range().end(), self.gap(last.range().start())),
             None => (subject.range().end(), format!("\n{}  ", self.indent(case.range().start()))),
         };
-        let arms: String = missing.iter().map(|tag| format!("{gap}of {tag} then {value}")).collect();
+        let (before, after) = dialect.either(("of", " then"), ("tag", ":"));
+        let arms: String = missing.iter().map(|tag| format!("{gap}{before} {tag}{after} {value}")).collect();
         self.offer(CodeActionKind::Fix, "Fill in the missing tags", vec![TextEdit::insert(at, arms)]);
         Some(())
     }
@@ -48,9 +51,12 @@ impl Actions<'_> {
         let ty = self.analysis.declarations().underlying(self.analysis.types_at(record.range())?.first()?);
         let paths = record.fields().flat_map(|field| field.paths());
         let set: Vec<ast::NameRef> = paths.filter_map(|path| path.names().next()).collect();
-        let missing = ty.fields()?.list.iter().filter(|field| set.iter().all(|name| name.text() != &**field.name));
+        let dialect = self.analysis.sisal_dialect();
+        let missing =
+            ty.fields()?.list.iter().filter(|field| !set.iter().any(|it| dialect.same_name(it.text(), &field.name)));
+        let sign = dialect.either(" :=", ":");
         let missing: Vec<String> =
-            missing.map(|field| format!("{} := {}", *field.name, placeholder(&field.ty))).collect();
+            missing.map(|field| format!("{}{sign} {}", *field.name, placeholder(&field.ty))).collect();
         missing.first()?;
         let edit = match record.fields().last().filter(|_| !set.is_empty()) {
             Some(last) => {

@@ -140,7 +140,7 @@ impl Actions<'_> {
     fn fresh_name(stem: &str, text: &str) -> String {
         let words = || text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
         let names = (1..).map(|number| if number == 1 { stem.to_owned() } else { format!("{stem}{number}") });
-        names.into_iter().find(|name| words().all(|word| word != name)).unwrap_or_default()
+        names.into_iter().find(|name| words().all(|word| !word.eq_ignore_ascii_case(name))).unwrap_or_default()
     }
 }
 

@@ -34,6 +34,18 @@ pub enum Context {
     Value,
 }
 
+/// How the clauses of a loop begin in Sisal 1.2.
+const CLAUSES: [&str; 8] = [
+    "array of",
+    "value of",
+    "value of sum",
+    "value of product",
+    "value of least",
+    "value of greatest",
+    "value of catenate",
+    "stream of",
+];
+
 pub fn of(cursor: &Cursor, word: Option<&SyntaxToken>) -> Context {
     let Some((previous, parent)) = cursor.previous.as_ref().and_then(|token| Some((token, token.parent()?))) else {
         return if cursor.analysis.is_focused() { Context::Value } else { Context::Item };
@@ -43,7 +55,16 @@ pub fn of(cursor: &Cursor, word: Option<&SyntaxToken>) -> Context {
     let is_after = |kind: SyntaxKind| {
         parent.children_with_tokens().any(|it| it.kind() == kind && it.text_range().end() <= cursor.word.start())
     };
+    let is_classic = cursor.analysis.sisal_dialect().is_classic();
     match (previous.kind(), parent.kind()) {
+        (DEFINE_KW | COMMA, IMPORT) if is_classic => Context::Function(None),
+        (FOR_KW, _) if is_classic && !follows_end => Context::Words(vec!["initial"]),
+        (RETURNS_KW, RETURNS) if is_classic => Context::Words(CLAUSES.into()),
+        (IS_KW, _) if is_classic => Context::Words(vec!["error"]),
+        (TAG_KW | COMMA, CASE_ARM) if is_classic => {
+            parent.parent().and_then(|it| fields(cursor, &it)).unwrap_or(Context::Nothing)
+        }
+        (GLOBAL_KW, _) => Context::Nothing,
         (PRAGMA_OPEN, _) => Context::Pragma,
         (DOT, _) => after_dot(cursor, previous, &parent).unwrap_or(Context::Nothing),
         (END_KW, _) => Context::Words(parent.ancestors().find_map(|node| closer(&node)).into_iter().collect()),
@@ -172,7 +193,7 @@ fn owner_of_fields(cursor: &Cursor, node: &SyntaxNode) -> Option<Ty> {
 }
 
 fn fields(cursor: &Cursor, node: &SyntaxNode) -> Option<Context> {
-    if ast::CaseExpr::cast(node.clone()).is_some_and(|case| !case.is_by_tag()) {
+    if ast::CaseExpr::cast(node.clone()).is_some_and(|case| !case.chooses_by_tag()) {
         return None;
     }
     let tested = node.children().filter_map(ast::CaseArm::cast).flat_map(|arm| arm.tags());
@@ -189,6 +210,7 @@ fn continuation(cursor: &Cursor, previous: &SyntaxToken, word: Option<&SyntaxTok
         node.children_with_tokens().any(|it| it.kind() == END_KW && it.text_range().end() <= cursor.word.start())
     };
     let (mut words, mut inner) = (Vec::new(), previous.kind());
+    let is_classic = cursor.analysis.sisal_dialect().is_classic();
     for node in previous.parent_ancestors() {
         match (node.kind(), inner) {
             _ if is_closed(&node) => {}
@@ -205,6 +227,12 @@ fn continuation(cursor: &Cursor, previous: &SyntaxToken, word: Option<&SyntaxTok
             (LET_EXPR, EXPR_LIST) => words.push("end let"),
             (LET_EXPR, _) | (GENERATOR, NAME) => words.push("in"),
             (IF_BRANCH, EXPR_LIST) => words.extend(["else", "elseif", "end if"]),
+            (CASE_ARM, EXPR_LIST) if is_classic => words.extend(["tag", "otherwise", "end case"]),
+            (CASE_EXPR, kind) if is_classic && kind != ELSE_BRANCH => words.push("tag"),
+            (REDUCTION, EXPR_LIST) if is_classic => {
+                words.extend(["end for", "when", "unless"].into_iter().chain(CLAUSES))
+            }
+            (LOOP_EXPR, RANGE_LIST) if is_classic => words.extend(["returns", "cross", "dot", "at"]),
             (CASE_ARM, EXPR_LIST) => words.extend(["of", "else", "end case"]),
             (IF_BRANCH | CASE_ARM, _) => words.push("then"),
             (IF_EXPR, _) => words.push("end if"),
@@ -226,7 +254,7 @@ fn continuation(cursor: &Cursor, previous: &SyntaxToken, word: Option<&SyntaxTok
     // A new name may be under way where a keyword could stand too.
     let is_naming = word.and_then(SyntaxToken::parent).is_some_and(|parent| parent.kind() == NAME);
     if previous.kind() != SEMICOLON && !is_naming {
-        words.extend(["is", "replace"]);
+        words.extend((!is_classic).then_some("is").into_iter().chain(["replace"]));
     }
     Context::Words(words)
 }

@@ -37,6 +37,21 @@ const EXPRESSIONS: &[Snippet] = &[
     ("function … end function", None, "function (${1:x: real} returns ${2:real}) $0 end function"),
 ];
 
+const CLASSIC_ITEMS: &[Snippet] = &[
+    DEFINITIONS[0],
+    ("type … = record", None, "type ${1:name} = record[${2:field}: ${3:real}];"),
+    ("type … = union", None, "type ${1:name} = union[${2:none}; ${3:some}: ${4:real}];"),
+    ("global …", None, "global ${1:sqrt}(${2:x: real} returns ${3:real})"),
+];
+
+const CLASSIC_EXPRESSIONS: &[Snippet] = &[
+    EXPRESSIONS[0],
+    EXPRESSIONS[1],
+    ("for … returns", None, "for ${1:i} in ${2:1, n} returns ${3:array of} $0 end for"),
+    ("for initial", None, "for initial\n\t${1:x} := $2\nwhile $3 repeat\n\t$1 := $0\nreturns value of $1\nend for"),
+    ("tagcase …", None, "tagcase ${1:v} := $2\n\ttag $3: $0\nend tagcase"),
+];
+
 const DIRECTIVES: [&str; 11] =
     ["define", "undef", "if", "elseif", "else", "endif", "line", "error", "warning", "region", "endregion"];
 
@@ -46,6 +61,12 @@ impl Cursor<'_> {
         let dialect = self.analysis.sisal_dialect();
         for &word in words {
             let word = if word == "when" && dialect == Dialect::Cloud { "if" } else { word };
+            let word = match (dialect, word) {
+                (Dialect::Classic, "do") => "repeat",
+                (Dialect::Classic, "case") => "tagcase",
+                (Dialect::Classic, "end case") => "end tagcase",
+                _ => word,
+            };
             if SyntaxKind::keyword(word).is_none_or(|keyword| dialect.reserves(keyword)) {
                 self.add(word, SymbolKind::Keyword, "");
             }
@@ -60,6 +81,10 @@ impl Cursor<'_> {
     }
 
     pub fn item_starts(&mut self) {
+        if self.analysis.sisal_dialect().is_classic() {
+            self.keywords(&["function", "type", "global", "forward", "define"]);
+            return self.snippets(CLASSIC_ITEMS);
+        }
         let sources = self.analysis.sources();
         let is_interface = sources.outline(sources.unit_of(self.analysis.item_at(self.anchor()))).is_interface;
         self.keywords(&["function", "type", "import", "operation", "contract"]);
@@ -74,7 +99,7 @@ impl Cursor<'_> {
 
     pub fn expression_starts(&mut self) {
         self.keywords(&["let", "if", "for", "case", "old", "array", "stream", "record", "union", "error", "function"]);
-        self.snippets(EXPRESSIONS);
+        self.snippets(self.analysis.sisal_dialect().either(EXPRESSIONS, CLASSIC_EXPRESSIONS));
     }
 }
 

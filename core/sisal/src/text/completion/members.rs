@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Cursor;
 use crate::ast;
 use crate::names::{Entry, ModuleId, Name, ProcName, Symbol};
-use crate::text::hover::{SIMPLE_TYPES, describe};
+use crate::text::hover::{describe, simple_types};
 use crate::types::{Commas, Ty};
 
 impl Cursor<'_> {
@@ -19,7 +19,9 @@ impl Cursor<'_> {
         symbol: fn(T) -> Symbol,
     ) {
         let item = self.analysis.item_at(self.anchor());
-        let is_seen = |entry: &&Entry<T>| entry.from <= item && via.is_none_or(|via| via == entry.via);
+        let is_seen = |entry: &&Entry<T>| {
+            self.analysis.sources().sees(item, entry.from) && via.is_none_or(|via| via == entry.via)
+        };
         let mut found: Vec<_> = (table.iter())
             .filter_map(|(name, entries)| {
                 Some((name, entries.iter().filter(is_seen).rev().min_by_key(|it| it.origin)?))
@@ -29,6 +31,12 @@ impl Cursor<'_> {
         for (name, entry) in found {
             let symbol = symbol(entry.id);
             let (detail, documentation) = (describe(self.analysis, symbol), self.analysis.documentation(symbol));
+            let name = match symbol {
+                Symbol::Type(id) if self.analysis.sisal_dialect().is_classic() => {
+                    &self.analysis.declarations()[id].name
+                }
+                _ => name,
+            };
             self.add(&**name, kind, detail.unwrap_or_default()).documentation = documentation;
         }
     }
@@ -45,14 +53,14 @@ impl Cursor<'_> {
             for name in names {
                 self.add(name.text(), SymbolKind::TypeParameter, "");
             }
-            let has_null = self.analysis.sisal_dialect() == crate::dialect::Dialect::Sisal32;
-            for (name, meaning) in SIMPLE_TYPES.into_iter().filter(|(name, _)| has_null || *name != "null") {
+            for (name, meaning) in simple_types(self.analysis.sisal_dialect()) {
                 self.add(name, SymbolKind::Type, "").documentation = Some(meaning.to_owned());
             }
         }
         self.add_named(&self.analysis.scope_at(self.anchor()).0.types, via, SymbolKind::Type, Symbol::Type);
         if via.is_none() {
-            self.keywords(&["array of", "stream of", "record", "union", "function"]);
+            let later: &[&str] = &["array of", "stream of", "record", "union", "function"];
+            self.keywords(self.analysis.sisal_dialect().either(later, &["array", "stream", "record", "union"]));
             self.modules();
         }
     }
@@ -139,8 +147,10 @@ impl Cursor<'_> {
         let next = crate::text::tree::code_after(&self.analysis.tree(), self.word.end());
         let assigned = assigned && next.is_none_or(|next| !matches!(next.text(), ":=" | ":" | "." | ","));
         for field in ty.fields().iter().flat_map(|fields| &fields.list) {
-            if !taken.iter().any(|name| **name == **field.name) {
-                let snippet = (assigned && field.ty != Ty::Null).then(|| format!("{} := $0", *field.name));
+            let dialect = self.analysis.sisal_dialect();
+            if !taken.iter().any(|name| dialect.same_name(name, &field.name)) {
+                let sign = dialect.either(" :=", ":");
+                let snippet = (assigned && field.ty != Ty::Null).then(|| format!("{}{sign} $0", *field.name));
                 self.add(&**field.name, kind, field.ty.to_string()).snippet = snippet;
             }
         }

@@ -101,14 +101,21 @@ impl<'a> Cursor<'a> {
                 found.push(Overloads { name, origin: Origin::Contract, ids: vec![*id] });
             }
         }
-        let required = found.len();
+        let (required, sources) = (found.len(), self.analysis.sources());
         for (name, entries) in &scope.procedures {
             let ProcName::Function(name) = name else { continue };
-            let mut entries: Vec<_> =
-                entries.iter().filter(|it| it.from <= item && via.is_none_or(|via| via == it.via)).collect();
+            let mut entries: Vec<_> = entries
+                .iter()
+                .filter(|it| sources.sees(item, it.from) && via.is_none_or(|via| via == it.via))
+                .collect();
             entries.sort_by_key(|entry| (entry.origin, entry.id));
             entries.dedup_by_key(|entry| entry.id);
             if let Some(first) = entries.first().filter(|_| found[..required].iter().all(|it| it.name != name)) {
+                // The table has the names of Sisal 1.2 in lower case.
+                let name = match &all[first.id].name {
+                    ProcName::Function(written) if self.analysis.sisal_dialect().is_classic() => written,
+                    _ => name,
+                };
                 found.push(Overloads { name, origin: first.origin, ids: entries.iter().map(|it| it.id).collect() });
             }
         }

@@ -1,0 +1,2 @@
+// input: 500 4000
+#include "jacobi.c"

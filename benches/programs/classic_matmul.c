@@ -1,0 +1,2 @@
+// input: 1200
+#include "matmul.c"

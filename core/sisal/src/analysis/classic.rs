@@ -1,0 +1,120 @@
+//! The units of a program in Sisal 1.2: included files, and the files that define its `global` functions.
+
+use std::sync::Arc;
+
+use potok_syntax::SourceFile;
+
+use super::outline::{Link, ParsedFile};
+use super::sources::{Loader, Sources};
+use crate::dialect::Dialect;
+use crate::library;
+use crate::names::{ItemId, Name, UnitId};
+
+/// Files that include one another twice over would otherwise double the program at each step.
+const MAX_INCLUDES: usize = 4096;
+
+/// What became of a line that includes a file.
+#[derive(Clone, Copy, Debug, Hash)]
+pub enum Inclusion {
+    Unit(UnitId),
+    Missing,
+    /// The file is being included already, or there are too many.
+    Endless,
+}
+
+impl Sources {
+    /// The analysed file is the first unit.
+    pub(super) fn gather_classic(&mut self, folders: &[Vec<Arc<SourceFile>>], loader: &dyn Loader) {
+        self.include_all(UnitId(0), loader);
+        self.add_built_in(&library::PREDEFINED, loader);
+        let mut next = 0;
+        while next < self.units.len() {
+            let globals = self.outline(UnitId(next as u32)).items.iter().filter(|it| it.link == Link::Global);
+            let names: Vec<Name> = globals.filter_map(|item| Some(Dialect::Classic.key(item.name.as_ref()?))).collect();
+            let whole = self.outermost(UnitId(next as u32));
+            for name in names {
+                let is_known = self.units[next].built_in || library::classic::INTRINSICS.contains(&&*name);
+                if !is_known && self.calls(whole, &name) && !self.providers.contains_key(&name) {
+                    let found = self.provide(&name, folders, loader);
+                    self.providers.insert(name, found);
+                }
+            }
+            next += 1;
+        }
+    }
+
+    fn include_all(&mut self, unit: UnitId, loader: &dyn Loader) {
+        for item in self[unit].items.clone().map(ItemId) {
+            let Link::Include(name) = self.item(item).link.clone() else { continue };
+            let around = std::iter::successors(Some(unit), |&it| Some(self.unit_of(self[it].includer?)));
+            let inclusion = match loader.included(&self.file_of(unit).file, &name) {
+                None => Inclusion::Missing,
+                Some(_) if self.includes.len() >= MAX_INCLUDES => Inclusion::Endless,
+                Some(file) if around.clone().any(|it| self.file_of(it).file.id() == file.id()) => Inclusion::Endless,
+                Some(file) => {
+                    self.add(&loader.parse(&file, Dialect::Classic), 0, false).includer = Some(item);
+                    Inclusion::Unit(UnitId(self.units.len() as u32 - 1))
+                }
+            };
+            self.includes.push((item, inclusion));
+            if let Inclusion::Unit(included) = inclusion {
+                stacker::maybe_grow(64 << 10, 1 << 20, || self.include_all(included, loader));
+            }
+        }
+    }
+
+    /// The units that offer `name`: the analysed one, or those of the nearest folder that has any. Only the first
+    /// becomes a part of the program.
+    fn provide(&mut self, name: &str, folders: &[Vec<Arc<SourceFile>>], loader: &dyn Loader) -> Vec<Arc<ParsedFile>> {
+        let offers = |parsed: &ParsedFile| {
+            let mut lists = parsed.units[0].items.iter().map(|item| &item.link);
+            lists
+                .any(|link| matches!(link, Link::Define(names) if names.iter().any(|it| it.eq_ignore_ascii_case(name))))
+        };
+        if offers(&self.files[0]) {
+            return vec![self.files[0].clone()];
+        }
+        let offering = |folder: &Vec<Arc<SourceFile>>| -> Vec<Arc<ParsedFile>> {
+            let classic = folder.iter().filter(|file| crate::lexer::classic::opens(file.text()));
+            classic.map(|file| loader.parse(file, Dialect::Classic)).filter(|parsed| offers(parsed)).collect()
+        };
+        let found = folders.iter().map(offering).find(|found| !found.is_empty()).unwrap_or_default();
+        if let Some(first) = found.first().filter(|first| self.unit_of_file(first).is_none()) {
+            self.add(first, 0, false);
+            self.include_all(UnitId(self.units.len() as u32 - 1), loader);
+        }
+        found
+    }
+
+    /// The unit that a file is, leaving out the places where it is included.
+    pub fn unit_of_file(&self, parsed: &ParsedFile) -> Option<UnitId> {
+        self.units_in(parsed.file.id()).find(|&unit| self[unit].includer.is_none())
+    }
+
+    /// The unit whose text this one is a part of, through any number of includes.
+    pub fn outermost(&self, unit: UnitId) -> UnitId {
+        std::iter::successors(Some(unit), |&it| Some(self.unit_of(self[it].includer?))).last().unwrap_or(unit)
+    }
+
+    /// Whether `whole`, or a file that it includes, calls a function whose name in lower case is `name`.
+    pub fn calls(&self, whole: UnitId, name: &str) -> bool {
+        self.unit_ids().any(|unit| self.file_of(unit).parse.calls(name) && self.outermost(unit) == whole)
+    }
+
+    pub fn inclusion(&self, item: ItemId) -> Option<Inclusion> {
+        self.includes.iter().find(|(at, _)| *at == item).map(|(_, inclusion)| *inclusion)
+    }
+
+    /// The function that an item stands in.
+    pub fn parent(&self, item: ItemId) -> Option<ItemId> {
+        let (unit, outline) = self.items.get(item.0 as usize)?;
+        Some(ItemId(self[*unit].items.start + outline.parent?))
+    }
+
+    /// Whether the text of `at` sees what is declared from the item `from` on. A function's body sees all that is nested
+    /// in it, and nothing outside the function does.
+    pub fn sees(&self, at: ItemId, from: ItemId) -> bool {
+        let mut around = std::iter::successors(Some(at), |&item| self.parent(item));
+        self.parent(from).map_or(from <= at, |owner| owner == at || (from <= at && around.any(|item| item == owner)))
+    }
+}
