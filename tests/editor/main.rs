@@ -5,6 +5,7 @@ mod driver;
 mod editing;
 mod fumbling;
 mod keeping;
+mod norma;
 mod pifagor;
 #[cfg(target_os = "linux")]
 mod real_window;

@@ -182,6 +182,16 @@ test('a Pifagor file has colours, diagnostics, hover and live values', function(
   wait_for_hint('= 24')
 end)
 
+test('a NORMA file has colours, diagnostics, hover and live values', function()
+  open('squares.norma', 'norma')
+  assert_coloured('VARIABLE', 'normaKeyword')
+  assert_error_comes_and_goes('Oi) i', 'Oj) i')
+  assert_holds(hover('Oi'), '10 points')
+  wait_for_hint('= 385.0')
+  replace('1..10', '1..3')
+  wait_for_hint('= 14.0')
+end)
+
 local server = vim.lsp.get_clients({ name = 'potok' })[1]
 test('the server ends when it is asked to', function()
   server:stop()

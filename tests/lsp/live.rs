@@ -105,6 +105,15 @@ fn an_overloaded_function_is_run_by_its_arguments() {
 }
 
 #[test]
+fn a_run_of_a_norma_program_gives_what_it_prints() {
+    let mut editor = Editor::with(&[], json!({}));
+    editor.open("a.norma", "MAIN PART A. BEGIN VARIABLE s. s = 1.5. OUTPUT s(F4.1), s('again', F4.2). END PART.");
+    let arguments = json!([editor.uri("a.norma"), "A"]);
+    let answer = execute(&mut editor, &json!("potok.server.run"), &arguments).unwrap();
+    assert_eq!(answer["text"], "s =  1.5\nagain 1.50");
+}
+
+#[test]
 fn nothing_runs_in_a_workspace_that_is_not_trusted() {
     let mut editor = Editor::with(&[], json!({ "initializationOptions": { "trusted": false } }));
     editor.open("a.sis", "//> 1 + 1");

@@ -36,6 +36,11 @@ pub trait Analysis: TextFeatures + GraphFeatures + Send + Sync {
         None
     }
 
+    /// For a language with output statements: the text that a run with these results prints, as far as they show it.
+    fn printed(&self, _results: &[potok_ir::Preview]) -> Option<String> {
+        None
+    }
+
     /// The whole of the top-level definition around `range`.
     fn definition_around(&self, range: TextRange) -> Option<TextRange> {
         self.canvases().into_iter().map(|canvas| canvas.range).find(|whole| whole.contains_range(range))

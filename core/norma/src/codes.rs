@@ -96,6 +96,7 @@ const TEXTS: &[(&str, &str)] = &[
         "inactive",
         "`#if` leaves this text out. `__SEQ` and `__C` are true, and the other names are false.\n\n```norma\n#if(__CUDA)\n#endif\n```",
     ),
+    ("unused", "The name is declared and never mentioned again, so editors dim it.\n\n```norma\nVARIABLE spare.\n```"),
     (
         "data-file",
         "A data file cannot be opened. A name with no extension gets `.dat`, and paths start at the working folder.\n\n\

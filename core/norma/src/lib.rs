@@ -9,6 +9,7 @@ mod check;
 mod codes;
 mod diagram;
 mod format;
+mod gestures;
 mod hir;
 mod io;
 mod lexer;
@@ -21,6 +22,7 @@ mod sources;
 mod syntax;
 mod text;
 mod types;
+mod writing;
 
 use std::sync::Arc;
 
@@ -61,8 +63,17 @@ impl Language for Norma {
         format::format(file)
     }
 
+    fn title(&self) -> String {
+        "NORMA".to_owned()
+    }
+
     fn show(&self, value: &potok_ir::Preview) -> String {
         io::show(value)
+    }
+
+    /// The engines' error value stands for a point that nothing defines, which is no fault.
+    fn first_error(&self, _: &potok_ir::Preview) -> Option<Option<potok_ir::Origin>> {
+        None
     }
 
     fn explanations(&self) -> Vec<Explanation> {

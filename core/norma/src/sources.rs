@@ -22,6 +22,7 @@ pub struct Sources {
     /// For each `INCLUDE` that works, a position in `parsed`. They form no cycle.
     included: FxHashMap<Span, usize>,
     pub diagnostics: Vec<Diagnostic>,
+    search_folders: Vec<std::path::PathBuf>,
 }
 
 /// A node, and the file whose tree it is in.
@@ -47,9 +48,17 @@ impl Item {
 
 impl Sources {
     pub fn load(files: &Files, file: &Arc<SourceFile>) -> Sources {
-        let mut sources = Sources::default();
+        let mut sources = Sources { search_folders: files.search_folders(), ..Sources::default() };
         sources.add(files, file.clone(), &mut Vec::new(), &mut Vec::new());
         sources
+    }
+
+    /// The same files, with another text for the first. Their ids may differ.
+    pub fn with_text(&self, text: &str) -> Sources {
+        let files = Files::new(None);
+        files.set_search_folders(self.search_folders.clone());
+        self.parsed[1..].iter().for_each(|(file, _)| _ = files.set_buffer(file.path(), file.text()));
+        Sources::load(&files, &files.set_buffer(self.parsed[0].0.path(), text))
     }
 
     /// `counts` has, for each file, how many inclusions reading it takes.

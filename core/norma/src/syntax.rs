@@ -35,7 +35,7 @@ macro_rules! kinds {
             const ALL: &[SyntaxKind] = &[$(Self::$sign,)* $(Self::$keyword,)* $(Self::$other,)*];
             /// A sign stands before those that it begins with.
             pub const SIGNS: &[(&str, SyntaxKind)] = &[("><", Self::NE), $(($sign_text, Self::$sign),)*];
-            pub const KEYWORDS: &[(&str, SyntaxKind)] = &[$(($keyword_text, Self::$keyword),)*];
+
 
             pub fn keyword(word: &str) -> Option<SyntaxKind> {
                 match word {
@@ -215,6 +215,17 @@ impl Kind for SyntaxKind {
     fn is_hidden(self) -> bool {
         self.is_trivia()
     }
+}
+
+/// What a comment says, without its marks. A live comment says nothing.
+pub fn comment_text(token: &SyntaxToken) -> Option<&str> {
+    let text = token.text();
+    let inside = text
+        .strip_prefix("/*")
+        .and_then(|it| it.strip_suffix("*/"))
+        .or(text.strip_prefix("//"))
+        .or(text.strip_prefix('!'));
+    inside.filter(|_| token.kind().is_comment() && !text.starts_with("//>")).map(str::trim)
 }
 
 /// Reads the direct children of a node, unless a method says otherwise.

@@ -3,6 +3,7 @@
 mod camera;
 mod drag;
 mod field;
+mod figure;
 mod hit;
 mod keys;
 mod labels;
@@ -173,6 +174,7 @@ impl Canvas {
         self.paint(ui, &response, sight);
         labels::describe(ui, &self.camera, sight, &self.selection);
         minimap::show(ui, &mut self.camera, &sight.scene.layout);
+        self.show_figure(ui, sight.scene);
         self.show_overlay(ui, sight.scene);
         self.show_refusal(ui);
         if !self.requests.is_empty() {
@@ -252,6 +254,17 @@ impl Canvas {
     fn begin_typing(&mut self, scene: &Scene, field: Field) -> bool {
         self.overlay = Typing::begin(field, scene).map(Overlay::Typing);
         self.overlay.is_some()
+    }
+
+    fn show_figure(&self, ui: &Ui, scene: &Scene) {
+        let only = self.selection.first().filter(|_| self.selection.len() == 1 && self.drag.is_none());
+        if let Some(figure) = only.and_then(|key| scene.layout.nodes[scene.layout.node(key)?].node.figure.as_ref()) {
+            let boxes = scene.layout.nodes.iter().filter(|it| it.sections.is_empty());
+            let weighed = |it: &potok_ide::picture::PlacedNode| {
+                (self.camera.rect_on_screen(it.rect), if Some(&it.node.key) == only { 100.0 } else { 1.0 })
+            };
+            figure::show(ui, self.camera.screen, figure, &boxes.map(weighed).collect::<Vec<_>>());
+        }
     }
 
     fn show_overlay(&mut self, ui: &mut Ui, scene: &Scene) {

@@ -88,6 +88,12 @@ impl Canvas {
 
     fn click(&mut self, ui: &Ui, sight: &Sight<'_>, hit: Hit, pointer: Pos2) {
         let (scene, layout) = (&**sight.scene, &sight.scene.layout);
+        // The selection stays, since it is its value that the slider is moved for.
+        if let Hit::Slider(node) = hit
+            && sight.values.loops.contains_key(&node)
+        {
+            return self.slide(sight, node, self.camera.in_diagram(pointer));
+        }
         let key = hit.key(layout).cloned();
         if ui.input(|input| input.modifiers.shift || input.modifiers.command) {
             let toggled =
@@ -112,7 +118,6 @@ impl Canvas {
                 let enter = node.callee.map(|callee| Request::Enter(callee.0));
                 self.requests.extend(node.fold.clone().map(Request::Toggle).or(enter));
             }
-            Hit::Slider(node) => self.slide(sight, node, self.camera.in_diagram(pointer)),
             _ => {}
         }
     }

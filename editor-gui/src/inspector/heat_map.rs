@@ -17,6 +17,8 @@ const RAMP: [Color32; 5] = [
 ];
 /// For an error, NaN or an infinity.
 const NO_NUMBER: Color32 = Color32::from_rgb(225, 60, 60);
+/// In a language whose arrays may have points without a value.
+const NO_VALUE: Color32 = Color32::from_gray(128);
 
 #[derive(Default)]
 pub(super) struct HeatMap {
@@ -31,9 +33,11 @@ struct Picture {
 }
 
 impl HeatMap {
-    pub fn show(&mut self, ui: &mut Ui, grid: &Arc<Grid>) {
+    pub fn show(&mut self, ui: &mut Ui, grid: &Arc<Grid>, gaps_are_errors: bool) {
         self.picture.take_if(|picture| !Arc::ptr_eq(&picture.of, grid));
-        let picture = self.picture.get_or_insert_with(|| Picture::new(ui, grid));
+        let picture = self
+            .picture
+            .get_or_insert_with(|| Picture::new(ui, grid, if gaps_are_errors { NO_NUMBER } else { NO_VALUE }));
         picture.show_scale(ui);
 
         let cells = picture.texture.size_vec2();
@@ -56,12 +60,12 @@ impl HeatMap {
 }
 
 impl Picture {
-    fn new(ui: &Ui, grid: &Arc<Grid>) -> Picture {
+    fn new(ui: &Ui, grid: &Arc<Grid>, gap: Color32) -> Picture {
         let finite = || grid.numbers.iter().copied().filter(|number| number.is_finite());
         let (least, greatest) = (finite().reduce(f64::min).unwrap_or(0.0), finite().reduce(f64::max).unwrap_or(0.0));
         // Halves, so that the difference cannot overflow.
         let share = |number: f64| (number / 2.0 - least / 2.0) / (greatest / 2.0 - least / 2.0).max(f64::MIN_POSITIVE);
-        let pixels = grid.numbers.iter().map(|it| if it.is_finite() { colour(share(*it) as f32) } else { NO_NUMBER });
+        let pixels = grid.numbers.iter().map(|it| if it.is_finite() { colour(share(*it) as f32) } else { gap });
         let rows = grid.numbers.len() / grid.columns;
         // A list lies on its side.
         let size = if grid.columns == 1 { [rows, 1] } else { [grid.columns, rows] };

@@ -14,6 +14,8 @@ use potok_lang::Language;
 use heat_map::HeatMap;
 use table::Table;
 
+use crate::live::has_error_values;
+
 /// More numbers than this would not fit on the screen.
 const PLOT_POINTS: u64 = 4096;
 const HEAT_MAP_CELLS: u64 = 256 * 256;
@@ -41,6 +43,8 @@ pub struct Inspector {
     tab: Option<Tab>,
     table: Table,
     grid: Option<Arc<Grid>>,
+    /// Of an array with more than two indices: the values of all but the last two, where they were chosen.
+    held: Vec<i64>,
     heat_map: HeatMap,
 }
 
@@ -72,14 +76,30 @@ impl Inspector {
             return self.table.show(ui, value);
         }
         let cells = if tab == Tab::Plot { PLOT_POINTS } else { HEAT_MAP_CELLS };
-        self.grid = value.run.grid(Query::Grid { subject: value.subject, cells }).or(self.grid.take());
+        let plane = self.choose_plane(ui, value.preview);
+        self.grid = value.run.grid(Query::Grid { subject: value.subject, cells, plane }).or(self.grid.take());
         match &self.grid {
             Some(grid) if grid.numbers.is_empty() => _ = ui.weak("No elements"),
             Some(grid) if tab == Tab::Plot => plot::show(ui, grid),
-            Some(grid) => self.heat_map.show(ui, grid),
+            Some(grid) => self.heat_map.show(ui, grid, has_error_values(value.language)),
             None => show_waiting(ui, value),
         }
         None
+    }
+
+    /// A slider for each index before the last two. Gives the number of the plane that they choose.
+    fn choose_plane(&mut self, ui: &mut Ui, preview: &Preview) -> u64 {
+        let Preview::Array { dims, .. } = preview else { return 0 };
+        let (outer, mut plane) = (&dims[..dims.len().saturating_sub(2)], 0);
+        self.held.truncate(outer.len());
+        self.held.extend(outer[self.held.len()..].iter().map(|dim| dim.lower.midpoint(dim.upper())));
+        for (number, (dim, held)) in (1..).zip(outer.iter().zip(&mut self.held)) {
+            let range = dim.lower..=dim.upper().max(dim.lower);
+            *held = (*held).clamp(*range.start(), *range.end());
+            ui.add(egui::Slider::new(held, range).text(format!("index {number}")));
+            plane = plane * dim.extent + held.abs_diff(dim.lower);
+        }
+        plane
     }
 }
 
@@ -87,7 +107,7 @@ fn best_tab(preview: &Preview) -> Tab {
     let Preview::Array { dims, .. } = preview else { return Tab::Table };
     match dims[..] {
         [only] if only.extent > 32 => Tab::Plot,
-        [rows, columns] if rows.extent.min(columns.extent) > 8 => Tab::HeatMap,
+        [.., rows, columns] if rows.extent.min(columns.extent) > 8 => Tab::HeatMap,
         _ => Tab::Table,
     }
 }

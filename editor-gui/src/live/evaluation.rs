@@ -7,7 +7,7 @@ use potok_ide::Workspace;
 use potok_ir::{Op, Preview, Probe};
 use potok_jit_runner::live::{Job, Report, Run};
 use potok_lang::graph::{Sample, View};
-use potok_lang::{Analysis, Executable, Request, Target, Watch};
+use potok_lang::{Analysis, Executable, Language, Request, Target, Watch};
 use potok_syntax::TextRange;
 
 use crate::scene::Scene;
@@ -102,6 +102,7 @@ impl Call {
     fn text(&self, analysis: &dyn Analysis) -> String {
         match self {
             Call::Written(range) => analysis.file().text()[*range].trim().to_owned(),
+            Call::Typed(text) if text.is_empty() => WHOLE_PROGRAM.to_owned(),
             Call::Typed(text) => text.clone(),
         }
     }
@@ -122,7 +123,8 @@ impl Call {
         })?;
         let input = io.read_files(files, None).transpose().map_err(|diagnostic| diagnostic.message)?;
         // The errors that the evaluator could trace in a box are only its padding.
-        let traces = !workspace.language_of(analysis.file()).is_some_and(|language| language.boxes_values());
+        let traces =
+            !workspace.language_of(analysis.file()).is_some_and(|it| it.boxes_values() || !has_error_values(&*it));
         Ok(Job { traces, ..Job::new(program, entry) }
             .with_arguments(&input.map(|input| input.arguments).unwrap_or_default()))
     }
@@ -155,6 +157,13 @@ pub fn watching(services: &Services, scene: &Scene, callers: &[Caller], watch: W
         Some(_) => NO_SAMPLE.to_owned(),
         None => "no live comment of this file reaches this function".to_owned(),
     })
+}
+
+/// Stands for the call where a program runs as a whole.
+pub const WHOLE_PROGRAM: &str = "the program";
+
+pub fn has_error_values(language: &dyn Language) -> bool {
+    language.first_error(&Preview::Error(None)).is_some()
 }
 
 pub const NO_SAMPLE: &str = "click the field of a parameter and type a sample value";

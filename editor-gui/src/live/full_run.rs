@@ -9,9 +9,12 @@ use potok_jit_runner::live::{Job, Report};
 use potok_lang::Watch;
 use potok_lang::graph::{NodeKey, NodeKind};
 
-use super::evaluation::{Caller, Evaluation, watching};
+use super::evaluation::{Caller, Evaluation, WHOLE_PROGRAM, watching};
 use crate::scene::Scene;
 use crate::services::Services;
+
+/// So many of the values that a program prints are shown.
+const PRINTED_VALUES: usize = 5000;
 
 pub struct FullRun {
     scene: Arc<Scene>,
@@ -51,7 +54,8 @@ impl FullRun {
         let (watch, watched) = (Watch::Times(scene.span(scene.canvas()?.name_range)), scene.clone());
         let evaluation = Evaluation::start(services, move |services| {
             let (job, call) = watching(services, &watched, &callers, watch)?;
-            Ok((Job { threads, max_seconds: None, max_memory: default_max_memory(), ..job }, call))
+            let preview_size = if call == WHOLE_PROGRAM { PRINTED_VALUES } else { job.preview_size };
+            Ok((Job { threads, preview_size, max_seconds: None, max_memory: default_max_memory(), ..job }, call))
         });
         Some(FullRun { scene: scene.clone(), threads, evaluation: Some(evaluation), last_report: Arc::default() })
     }
@@ -62,6 +66,11 @@ impl FullRun {
 
     pub fn is_running(&self) -> bool {
         self.evaluation.as_ref().is_some_and(|it| it.outcome().is_none())
+    }
+
+    /// What the program printed, if it has ended and its language prints by statements.
+    pub fn printed(&self) -> Option<String> {
+        self.scene.analysis.printed(self.report().outcome.as_ref()?.as_ref().ok()?)
     }
 
     /// The times so far stay.

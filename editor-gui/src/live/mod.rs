@@ -17,7 +17,7 @@ use potok_lang::{Language, Watch};
 
 pub use brief::{on_one_line, rounded};
 pub use comments::Comments;
-pub use evaluation::{Call, Caller, Evaluation, NO_SAMPLE};
+pub use evaluation::{Call, Caller, Evaluation, NO_SAMPLE, has_error_values};
 pub use full_run::{FullRun, NodeTime, show_duration};
 
 use crate::scene::Scene;

@@ -108,6 +108,7 @@ impl Tab {
             (Some(refusal), _) => (format!("No live values: {refusal}"), colours.faint),
             (None, None) => (format!("`{call}` is running…"), colours.faint),
             (None, Some(Err(stop))) => (format!("`{call}` was stopped: {stop}"), colours.yellow),
+            (None, Some(Ok(results))) if results.is_empty() => return,
             (None, Some(Ok(results))) => {
                 let has_error = results.iter().any(|it| self.language.first_error(it).is_some());
                 let text = format!("{call} = {}", on_one_line(&*self.language, &results));

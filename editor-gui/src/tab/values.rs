@@ -157,14 +157,16 @@ impl Tab {
         let port = self.canvas.picked().and_then(|key| layout.port(key)).or_else(of_node);
         let evaluation = self.live.evaluation().filter(|it| it.refusal().is_none());
         let Some(port) = port.map(|port| layout.ports[port].source.unwrap_or(port)) else {
-            let Some(evaluation) = evaluation else {
+            let has_results = |it: &&Evaluation| !matches!(it.outcome(), Some(Ok(results)) if results.is_empty());
+            let Some(evaluation) = evaluation.filter(has_results) else {
                 ui.weak("Select a wire or a node to inspect its value.");
                 return None;
             };
             return pane.show_results(ui, evaluation, language);
         };
         let (placed, owner) = (&layout.ports[port].port, &layout.nodes[layout.ports[port].node]);
-        let name = [&placed.label, &owner.caption].into_iter().find(|it| !it.is_empty()).unwrap_or(&owner.node.title);
+        let mut names = [&placed.label, &owner.caption].into_iter().chain(&owner.node.name);
+        let name = names.find(|it| !it.is_empty()).unwrap_or(&owner.node.title);
         let heading = RichText::new(format!("{name}: {}", placed.type_text)).monospace();
         ui.add(egui::Label::new(heading.color(rgb(colours(ui).of_type(placed.class)))).truncate());
         let preview: Option<&Preview> = self.live.values().preview(port);
@@ -198,6 +200,11 @@ impl Tab {
                 &format!("`{}` took {time} on {threads}, after {compiled} of compiling", it.call()),
                 ui.visuals().text_color(),
             ),
+        }
+        if let Some(printed) = run.printed() {
+            let text = egui::Label::new(RichText::new(printed).monospace()).extend().selectable(true);
+            ScrollArea::both().auto_shrink(false).show(ui, |ui| ui.add(text));
+            return None;
         }
         if let Some(evaluation) = run.evaluation().filter(|_| !run.is_running()) {
             return self.value_pane.show_results(ui, evaluation, &*self.language);

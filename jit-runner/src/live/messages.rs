@@ -137,8 +137,9 @@ pub enum Subject {
 pub enum Query {
     /// A block of the value's [`Page`].
     Page { subject: Subject, row: u64, rows: u64, column: u64, columns: u64 },
-    /// The whole value as a [`Grid`] of at most `cells` numbers.
-    Grid { subject: Subject, cells: u64 },
+    /// The whole value as a [`Grid`] of at most `cells` numbers. Of an array with more than two indices, only the
+    /// plane of its last two that has this number, from 0.
+    Grid { subject: Subject, cells: u64, plane: u64 },
 }
 
 /// A block of a value seen as a table. A row is an element, or of a higher rank a run of the last index.

@@ -106,20 +106,22 @@ pub(super) fn page(value: &Value, row: u64, rows: u64, column: u64, columns: u64
     }
 }
 
-pub(super) fn grid(value: &Value, cells: u64) -> Grid {
+pub(super) fn grid(value: &Value, cells: u64, plane: u64) -> Grid {
     let table = Table::of(value, PLOTTED_ELEMENTS);
-    let across = table.columns((0..table.rows()).take(PLOTTED_ELEMENTS as usize));
+    let down = table.split().0[table.split().0.len() - 1];
+    let top = plane.saturating_mul(down.extent).min(table.rows().saturating_sub(down.extent));
+    let across = table.columns((0..down.extent).take(PLOTTED_ELEMENTS as usize));
     // A narrow table keeps all its columns, and a flat one all its rows.
-    let most_columns = cells.isqrt().max(cells / table.rows().max(1)).clamp(1, MAX_SIDE);
+    let most_columns = cells.isqrt().max(cells / down.extent.max(1)).clamp(1, MAX_SIDE);
     let column_step = across.extent.div_ceil(most_columns).max(1);
     let columns = across.extent.div_ceil(column_step);
-    let row_step = table.rows().div_ceil((cells / columns.max(1)).clamp(1, MAX_SIDE)).max(1);
-    let rows = (0..table.rows()).step_by(row_step as usize);
+    let row_step = down.extent.div_ceil((cells / columns.max(1)).clamp(1, MAX_SIDE)).max(1);
+    let rows = (top..table.rows().min(top + down.extent)).step_by(row_step as usize);
     let places = rows.flat_map(|row| (0..columns).map(move |column| (row, column * column_step)));
     Grid {
         columns: columns as usize,
         numbers: places.map(|(row, column)| number(table.cell(row, column))).collect(),
-        first: [table.array.dims()[0].lower, across.lower],
+        first: [down.lower, across.lower],
         step: [row_step, column_step],
     }
 }
@@ -151,6 +153,13 @@ mod tests {
     }
 
     #[test]
+    fn a_grid_of_a_cube_is_one_plane() {
+        let dims = [1, 5, 7].map(|lower| Dim { lower, extent: 2 });
+        let grid = grid(&Value::Array(Array::new(&dims, (0..8).collect::<Vec<i64>>())), 100, 1);
+        assert_eq!((grid.first, grid.numbers), ([5, 7], vec![4.0, 5.0, 6.0, 7.0]));
+    }
+
+    #[test]
     fn ragged_rows_keep_their_lengths() {
         let rows = [vec![1_i64], vec![2, 3]].map(|row| Value::Array(Array::list(row)));
         let page = page(&Value::Array(Array::list(rows.to_vec())), 0, 10, 0, 10);
@@ -159,8 +168,8 @@ mod tests {
 
     #[test]
     fn a_grid_is_thinned_to_fit() {
-        let grid = grid(&matrix(4, 4), 4);
+        let grid = grid(&matrix(4, 4), 4, 0);
         assert_eq!((grid.columns, grid.step, grid.numbers), (2, [2, 2], vec![0.0, 2.0, 8.0, 10.0]));
-        assert_eq!(super::grid(&matrix(0, 0), 4).numbers, []);
+        assert_eq!(super::grid(&matrix(0, 0), 4, 0).numbers, []);
     }
 }

@@ -178,8 +178,8 @@ impl Worker {
             Query::Page { row, rows, column, columns, .. } => {
                 Answer::Page(query, value.map(|it| pages::page(&it, row, rows, column, columns)).unwrap_or_default())
             }
-            Query::Grid { cells, .. } => {
-                Answer::Grid(query, value.map(|it| pages::grid(&it, cells)).unwrap_or_default())
+            Query::Grid { cells, plane, .. } => {
+                Answer::Grid(query, value.map(|it| pages::grid(&it, cells, plane)).unwrap_or_default())
             }
         }
     }

@@ -72,9 +72,13 @@ pub async fn execute(session: &Arc<Session>, params: ExecuteCommandParams) -> Re
             let mut arguments: Option<String> = argument(&params, 2, "the arguments, as text")?;
             arguments.take_if(|text| text.trim().is_empty());
             let call = snapshot.language.call(&name, arguments.as_deref().unwrap_or_default());
+            let prints = arguments.is_none() && snapshot.analysis.printed(&[]).is_some();
             // Only as the entry does a program read its own data files. Whatever cannot be run so is called.
-            let entry =
-                if arguments.is_none() { compile(&snapshot, Target::Entry(Some(name))).await.ok() } else { None };
+            let entry = if arguments.is_none() {
+                compile(&snapshot, Target::Entry(Some(name.clone()))).await.ok()
+            } else {
+                None
+            };
             let outcome = match entry
                 .filter(|job| job.program.function(job.entry).signature.params.len() == job.arguments.len())
             {
@@ -82,6 +86,9 @@ pub async fn execute(session: &Arc<Session>, params: ExecuteCommandParams) -> Re
                 None => evaluate(snapshot, Expressions::Text(call.clone())).await,
             };
             match &outcome {
+                Ok(lines) if prints => {
+                    session.client.show_message(MessageType::INFO, format!("{name} printed:\n{lines}")).await
+                }
                 Ok(values) => session.client.show_message(MessageType::INFO, format!("{call} = {values}")).await,
                 Err(why) => session.client.show_message(MessageType::ERROR, format!("{call}: {why}")).await,
             }
@@ -128,6 +135,7 @@ fn compile(
 
 async fn run(snapshot: Snapshot, job: Job) -> Outcome {
     match &live::run(Job { preview_size: PREVIEW_SIZE, ..job }).await.outcome {
+        Some(Ok(values)) if let Some(printed) = snapshot.analysis.printed(values) => Ok(printed.trim_end().to_owned()),
         Some(Ok(values)) => {
             let lines = [Some(show_all(snapshot.language.as_ref(), values)), describe_origin(&snapshot, values)];
             Ok(lines.into_iter().flatten().collect::<Vec<_>>().join("\n"))

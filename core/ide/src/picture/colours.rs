@@ -107,8 +107,8 @@ impl Colours {
     pub fn of_node(&self, kind: NodeKind) -> Colour {
         match kind {
             NodeKind::Parameter | NodeKind::Result => self.green,
-            NodeKind::Constant | NodeKind::Statement | NodeKind::Frame => self.grey,
-            NodeKind::Operator | NodeKind::Formula => self.blue,
+            NodeKind::Constant | NodeKind::Frame => self.grey,
+            NodeKind::Operator | NodeKind::Formula | NodeKind::Statement => self.blue,
             NodeKind::Call => self.violet,
             NodeKind::Constructor | NodeKind::Selector => self.orange,
             NodeKind::Generator | NodeKind::Reduction | NodeKind::Parallel => self.teal,

@@ -117,6 +117,8 @@ pub enum NodeKind {
 /// Where in its section a node stands.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Place {
+    /// In rows above the rest, as declarations are. No wire begins or ends at it.
+    Above,
     /// In the first column. Its inputs are wired from outside the section only.
     Entry,
     #[default]
@@ -241,7 +243,8 @@ pub struct Badge {
 pub struct Sample {
     /// The call in a live comment, to be compiled as [`Target::Expressions`](crate::Target::Expressions).
     pub call: Option<TextRange>,
-    /// What to compile in the file's scope when there is no such comment and none is needed: `main()`.
+    /// What to compile in the file's scope when there is no such comment and none is needed: `main()`. It is empty
+    /// for a program that runs as a whole and has no results, only what it prints.
     pub implied: Option<String>,
     /// For each parameter's node, the text of its argument; empty while there is no call.
     pub arguments: Vec<(NodeKey, String)>,

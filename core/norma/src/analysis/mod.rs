@@ -66,7 +66,10 @@ impl potok_lang::Analysis for Analysis {
     }
 
     fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.diagnostics.iter().filter(|it| it.span.file == self.source().id()).cloned().collect()
+        let own = self.diagnostics.iter().filter(|it| it.span.file == self.source().id()).cloned();
+        let mut all: Vec<Diagnostic> = own.chain(self.unused_names()).collect();
+        all.sort_by_key(|it| it.span.range.start());
+        all
     }
 
     fn imported_diagnostics(&self) -> Vec<Diagnostic> {
@@ -79,5 +82,9 @@ impl potok_lang::Analysis for Analysis {
 
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
         self.executable(request)
+    }
+
+    fn printed(&self, results: &[potok_ir::Preview]) -> Option<String> {
+        crate::io::preview(&self.program.printed, results)
     }
 }

@@ -33,7 +33,9 @@ impl Analysis {
             Some(Watch::Times(span)) => options.timed = part_at(span),
             None => {}
         }
-        match &request.target {
+        // With nothing to show, a timed run is a run of the whole program, with its output.
+        let is_whole = matches!(request.target, Target::Expressions { range, .. } if range.is_empty());
+        match if is_whole && options.timed.is_some() { &Target::Entry(None) } else { &request.target } {
             Target::Entry(_) if self.errors().next().is_some() => Err(self.errors().cloned().collect()),
             Target::Entry(name) => {
                 let results = Results::Log(self.program.printed.clone());
@@ -41,7 +43,7 @@ impl Analysis {
             }
             Target::Expressions { file, range } => {
                 let is_live = request.watch.is_some() || !file.is_built_in();
-                self.with_expressions(file, *range)?.shown(
+                self.with_expressions(file, *range, options.watched.is_some())?.shown(
                     file.span(*range),
                     Options { shows: true, ..options },
                     is_live,
@@ -83,8 +85,15 @@ impl Analysis {
         })
     }
 
-    fn with_expressions(&self, file: &Arc<SourceFile>, range: TextRange) -> Result<Analysis, Vec<Diagnostic>> {
-        let (parse, mut sources) = (parse_expressions(file, range), self.sources.clone());
+    fn with_expressions(
+        &self,
+        file: &Arc<SourceFile>,
+        range: TextRange,
+        may_be_empty: bool,
+    ) -> Result<Analysis, Vec<Diagnostic>> {
+        let is_empty = may_be_empty && file.text().is_empty();
+        let parse = if is_empty { crate::parser::parse(file) } else { parse_expressions(file, range) };
+        let mut sources = self.sources.clone();
         if !parse.errors().is_empty() {
             return Err(parse.errors());
         }

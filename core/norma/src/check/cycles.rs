@@ -16,18 +16,20 @@ const MAX_SHOWN: usize = 6;
 
 /// A statement at one point of its domain.
 type Instance = (StatementId, Vec<i128>);
+/// The point of a variable through which a statement is needed.
+type Through = Option<(VarId, Vec<i128>)>;
 
 /// Each link is a statement, and the point of a variable through which the link before it needs it.
 #[derive(Debug)]
 pub struct Cycle {
-    links: Vec<(StatementId, Option<(VarId, Vec<i128>)>)>,
+    links: Vec<(StatementId, Through)>,
 }
 
 struct Search<'a> {
     facts: &'a Facts,
     dependences: &'a [&'a Dependence],
     seen: FxHashSet<Instance>,
-    path: Vec<(Instance, Option<(VarId, Vec<i128>)>)>,
+    path: Vec<(Instance, Through)>,
 }
 
 fn is_at(indices: &[(crate::hir::Name, Linear)], values: &[i128]) -> Formula {
@@ -57,7 +59,7 @@ impl Cycle {
 }
 
 impl Search<'_> {
-    fn visit(&mut self, instance: Instance, through: Option<(VarId, Vec<i128>)>) -> Option<Cycle> {
+    fn visit(&mut self, instance: Instance, through: Through) -> Option<Cycle> {
         if let Some(start) = self.path.iter().position(|(on_path, _)| *on_path == instance) {
             self.path[start].1 = through;
             return Some(Cycle { links: self.path.drain(start..).map(|((id, _), through)| (id, through)).collect() });

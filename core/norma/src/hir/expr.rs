@@ -140,6 +140,10 @@ impl Operator {
         matches!(self, Eq | Ne | Lt | Le | Gt | Ge)
     }
 
+    pub fn is_ordering(self) -> bool {
+        self.is_comparison() && !matches!(self, Operator::Eq | Operator::Ne)
+    }
+
     /// The comparison of integers that holds where this one does not.
     pub fn negated(self) -> Operator {
         use Operator::*;

@@ -141,7 +141,6 @@ pub struct Block {
 
 #[derive(Clone, Debug)]
 pub struct Datum {
-    pub part: PartId,
     pub span: Span,
     pub name: Name,
     pub ty: Ty,

@@ -16,6 +16,7 @@ use potok_ir::{Origin, Span, Value};
 use potok_lang::native::Glue;
 use potok_lang::{Format, Input, ProgramIo, WriteError};
 use potok_syntax::{Diagnostic, Files, SourceFile, read_text};
+pub use printing::preview;
 use rustc_hash::FxHashMap;
 
 use crate::hir::{Datum, Printed};

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use potok_ir::{Array, Value};
+use potok_ir::{Array, Preview, Value};
 
 use super::numbers::formatted;
 use crate::hir::Printed;
@@ -16,6 +16,7 @@ pub fn print(items: &[Printed], log: &Array, out: &mut dyn Write) -> io::Result<
         let Value::Record(fields) = entry else { continue };
         let [Value::Int(item), Value::Array(bounds), Value::Array(values)] = &fields[..] else { continue };
         let (item, bounds) = (&items[*item as usize], bounds.iter().map(|it| it.to_int_cell()).collect::<Vec<_>>());
+        let values = values.iter().map(|value| (!value.is_error()).then(|| value.to_real_cell()));
         let Some(name) = &item.file else {
             print_item(item, &bounds, values, out)?;
             continue;
@@ -30,12 +31,47 @@ pub fn print(items: &[Printed], log: &Array, out: &mut dyn Write) -> io::Result<
     files.into_iter().try_for_each(|(_, name, mut file)| file.flush().map_err(|error| about(name, error)))
 }
 
-/// `bounds` has the first and the last value of each index, the slowest first.
-fn print_item(item: &Printed, bounds: &[i64], values: &Array, out: &mut dyn Write) -> io::Result<()> {
+/// What a run prints, for an editor, which gets only the beginning of the log and writes no file. `None` if the results
+/// are those of expressions.
+pub fn preview(items: &[Printed], results: &[Preview]) -> Option<String> {
+    let (log, mut is_cut) = match results {
+        [] => return Some(String::new()),
+        [Preview::Array { head, more, .. }] => (head, *more),
+        _ => return None,
+    };
+    let (mut out, mut file) = (Vec::new(), None);
+    for entry in log {
+        let fields = if let Preview::Record(fields) = entry { &fields[..] } else { &[] };
+        let [Preview::Int(item), Preview::Array { head: bounds, .. }, Preview::Array { head, more, .. }] = fields
+        else {
+            is_cut = true;
+            break;
+        };
+        let item = items.get(*item as usize)?;
+        if std::mem::replace(&mut file, item.file.as_deref()) != file {
+            writeln!(out, "--- {} ---", file.unwrap_or("standard output")).ok()?;
+        }
+        let bounds: Vec<i64> =
+            bounds.iter().filter_map(|it| if let Preview::Int(it) = it { Some(*it) } else { None }).collect();
+        let values = head.iter().map(|it| if let Preview::Real(it) = it { Some(*it) } else { None });
+        print_item(item, &bounds, values, &mut out).ok()?;
+        is_cut |= more;
+    }
+    Some(String::from_utf8(out).ok()? + if is_cut { "…\n" } else { "" })
+}
+
+/// `bounds` has the first and the last value of each index, the slowest first. `values` fill that box, with `None` at the
+/// points outside the domain.
+fn print_item(
+    item: &Printed,
+    bounds: &[i64],
+    values: impl Iterator<Item = Option<f64>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     write!(out, "{}", "\n".repeat(item.empty_lines))?;
     let title = item.label.clone().unwrap_or_else(|| format!("{} =", item.name));
-    let points = values.iter().enumerate().filter(|(_, value)| !value.is_error());
-    let mut points = points.map(|(number, value)| (number as i64, formatted(value.to_real_cell(), item.format)));
+    let mut points =
+        (0..).zip(values).filter_map(|(number, value): (i64, _)| Some((number, formatted(value?, item.format))));
     let [.., low, high] = *bounds else {
         return points.try_for_each(|(_, value)| writeln!(out, "{title} {value}"));
     };

@@ -1,6 +1,6 @@
 //! `ITERATION`. The loop carries the current step of each iterated variable, and as many earlier ones as have names.
 
-use potok_ir::{Binary, Port, Probe, Reduce};
+use potok_ir::{Binary, Op, Port, Probe, Reduce};
 
 use super::stores::Store;
 use super::{Lowerer, variable_type};
@@ -45,6 +45,12 @@ impl Lowerer<'_, '_> {
             it.probe_if(it.is_watched() || it.shows_progress(id), Probe::Iteration);
             let (number, (previous, mut earlier)) =
                 (it.with_int(Binary::Add, state[0], 1), state[2..].split_at(carried.len()));
+            // In the editor, the previous steps come after the results.
+            for (position, &value) in (iteration.results().count()..).zip(previous) {
+                if it.is_watched() {
+                    it.b.add(Op::Probe(Probe::Value(position as u32)), &[value]);
+                }
+            }
             it.begin_step(id, iteration, boundary, previous);
             let log = it.with_indices(index, &[number], |it| it.list(Some((id, Phase::Body))));
             let exit =

@@ -68,8 +68,8 @@ impl Resolver<'_> {
             let value = Expr { ty, kind: ExprKind::Read(Arc::new(place)), span };
             return Some(StatementKind::Output { value, printed: self.program.printed.len() - 1 });
         }
-        let (part, domain) = (self.program.parts.len(), Arc::new(domain.ordered(variable.domain.indices())));
-        self.program.data.push(Datum { part, span, name, ty, file: printed.file, domain });
+        let domain = Arc::new(domain.ordered(variable.domain.indices()));
+        self.program.data.push(Datum { span, name, ty, file: printed.file, domain });
         let value = Expr { ty, kind: ExprKind::Data(self.program.data.len() - 1), span };
         Some(StatementKind::Assign { target: place, value })
     }

@@ -52,6 +52,7 @@ pub fn pace(part: &Part, schedule: &Schedule, id: StatementId) -> Option<Pace> {
                         );
                         &inner.body
                     }
+                    (_, body) if statement.domain.axis(index).is_some_and(|it| it.low.is_like(&it.high)) => body,
                     (kind, body) => {
                         walk.steps.push(format!(
                             "{} {index}",

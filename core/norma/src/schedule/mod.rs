@@ -12,7 +12,7 @@ mod windows;
 
 use std::sync::Arc;
 
-pub use describe::{Pace, pace};
+pub use describe::pace;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::{Cycle, Dependence, Effects, Facts};

@@ -10,6 +10,8 @@ use super::{Layout, Pins, Role, boxes};
 use crate::picture::geometry::{Path, Point, Rect, point};
 
 const MARGIN: f32 = 14.0;
+/// The rows above a narrow diagram may still be this wide.
+const LEAST_ROW: f32 = 760.0;
 const NOTE_GAP: f32 = 5.0;
 /// How near a moved box may come to another.
 const LEAST_GAP: f32 = 2.0 * CLEARANCE + 1.0;
@@ -44,13 +46,15 @@ struct Arranger<'a> {
     layout: &'a mut Layout,
     links: &'a mut Links,
     section: usize,
-    /// Those that stand for a part come first, in the order of the layered items.
+    /// The layered items come first, in their order; then the nodes above them; then the notes.
     blocks: Vec<Block>,
+    layered: usize,
     block_of: FxHashMap<Part, usize>,
 }
 
 pub(super) fn arrange(layout: &mut Layout, links: &mut Links, section: usize, pins: &Pins) {
-    let mut arranger = Arranger { layout, links, section, blocks: Vec::new(), block_of: FxHashMap::default() };
+    let mut arranger =
+        Arranger { layout, links, section, blocks: Vec::new(), layered: 0, block_of: FxHashMap::default() };
     let top = arranger.make_blocks(pins);
     let paths = arranger.place_by_layers(top);
     arranger.obey_pins();
@@ -83,16 +87,24 @@ impl Arranger<'_> {
                 about.filter(|&it| self.layout.nodes[it].section == self.section && pin_of(&note.key).is_none());
             notes_of.entry(about).or_default().push(index);
         }
-        for node in self.layout.sections[self.section].nodes.clone() {
-            let pin = pin_of(&self.layout.nodes[node].node.key);
-            self.add_node(node, notes_of.remove(&Some(node)).unwrap_or_default(), pin);
-        }
+        let nodes = self.layout.sections[self.section].nodes.iter();
+        let (above, layered): (Vec<usize>, _) =
+            nodes.partition(|&&it| self.layout.nodes[it].node.place == Place::Above);
+        let mut add_nodes = |it: &mut Self, nodes: Vec<usize>| {
+            for node in nodes {
+                let pin = pin_of(&it.layout.nodes[node].node.key);
+                it.add_node(node, notes_of.remove(&Some(node)).unwrap_or_default(), pin);
+            }
+        };
+        add_nodes(self, layered);
         let section = &mut self.layout.sections[self.section];
         if !section.results.is_empty() {
             boxes::size_tab(section, &mut self.layout.ports);
             let tab = section.tab;
             self.push(Some(Part::Tab), Vec::new(), tab, Column::Last, None);
         }
+        self.layered = self.blocks.len();
+        add_nodes(self, above);
         let mut top = if self.layout.sections[self.section].section.title.is_empty() { MARGIN } else { 6.0 };
         for note in notes_of.remove(&None).unwrap_or_default() {
             let placed = &mut self.layout.notes[note];
@@ -119,7 +131,7 @@ impl Arranger<'_> {
         let column = match placed.node.place {
             Place::Entry => Column::First,
             Place::Inside if placed.node.kind == NodeKind::Test && placed.outputs.is_empty() => Column::Sink,
-            Place::Inside => Column::Any,
+            Place::Inside | Place::Above => Column::Any,
             Place::Exit => Column::Last,
         };
         let rect = Rect::at(Point::default(), width, placed.rect.max.y);
@@ -151,11 +163,25 @@ impl Arranger<'_> {
         }
     }
 
+    /// Places the nodes that stand above the others, as words fill lines. Gives the height below them.
+    fn place_rows(&mut self, top: f32, right: f32) -> f32 {
+        let left = MARGIN + 2.0;
+        let (mut at, mut below) = (point(left, top), top);
+        for block in self.blocks[self.layered..].iter_mut().filter(|block| block.part.is_some()) {
+            if at.x > left && at.x + block.rect.width() > right {
+                at = point(left, below);
+            }
+            block.rect = block.rect.moved(at);
+            (at.x, below) = (block.rect.max.x + LEAST_GAP + 3.0, below.max(block.rect.max.y + LEAST_GAP + 3.0));
+        }
+        below
+    }
+
     /// Gives the path of each link that runs with the flow.
     fn place_by_layers(&mut self, top: f32) -> FxHashMap<usize, Path> {
         let item =
             |block: &Block| Item { width: block.rect.width(), height: block.rect.height(), column: block.column };
-        let items: Vec<Item> = self.blocks.iter().filter(|block| block.part.is_some()).map(item).collect();
+        let items: Vec<Item> = self.blocks[..self.layered].iter().map(item).collect();
         let anchor = |end: End| {
             let (part, y) = self.locate(end);
             Anchor { item: self.block_of[&part], y: y + self.rect_of(part, self.section).min.y }
@@ -166,7 +192,8 @@ impl Arranger<'_> {
             .map(|(index, link)| (index, (anchor(link.from), anchor(link.to))))
             .unzip();
         let drawing = layered::draw(&items, &edges);
-        let down = point(0.0, top);
+        let right = drawing.corners.iter().zip(&items).map(|(corner, item)| corner.x + item.width);
+        let down = point(0.0, self.place_rows(top, right.fold(LEAST_ROW, f32::max)));
         for (block, corner) in self.blocks.iter_mut().zip(drawing.corners) {
             block.rect = block.rect.moved(corner + down);
         }
@@ -192,7 +219,7 @@ impl Arranger<'_> {
         }
         let is_last =
             |block: &Block| block.column == Column::Last || (block.column == Column::Sink && !block.is_moved());
-        let inner = self.blocks.iter().filter(|it| it.part.is_some() && !is_last(it));
+        let inner = self.blocks.iter().take(self.layered).filter(|it| !is_last(it));
         let right = inner.map(|block| block.rect.max.x + 26.0).fold(f32::MIN, f32::max);
         // In a frame, wires run from the last column straight to the border, so nothing may stand beyond it.
         let follows = |block: &Block| block.column == Column::Last && (block.pin.is_none() || self.section != 0);
