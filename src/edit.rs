@@ -10,6 +10,7 @@ use crate::sources::{SourceOptions, languages};
 const EXAMPLES: &[Example] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  potok edit --function main program.sis")]
 pub struct Arguments {
     /// The file to edit, which need not exist yet, or a folder [default: a start page with the examples]
     file: Option<PathBuf>,

@@ -8,6 +8,7 @@ use crate::failure::Failure;
 use crate::sources;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example, as the command that an editor starts:\n  potok lsp")]
 pub struct Arguments {
     /// Accepted because editors pass it; there is no other transport
     #[arg(long)]

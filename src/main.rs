@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod completions;
 mod edit;
 mod eval;
 mod execution;
@@ -61,6 +62,8 @@ enum Command {
     Lsp(lsp::Arguments),
     /// Explain the code of a message
     Explain(explain::Arguments),
+    /// Print a script that completes these commands in a shell
+    Completions(completions::Arguments),
     #[command(name = potok_jit_runner::live::WORKER_ARGUMENT, hide = true)]
     Worker,
 }
@@ -77,6 +80,7 @@ impl Command {
             Command::Graph(arguments) => graph::graph(arguments),
             Command::Lsp(arguments) => lsp::lsp(arguments),
             Command::Explain(arguments) => explain::explain(arguments),
+            Command::Completions(arguments) => completions::completions(arguments),
             Command::Worker => potok_jit_runner::live::serve().map_err(Failure::wrong),
         }
     }

@@ -4,6 +4,7 @@ mod check;
 mod files;
 mod fmt;
 mod graph;
+mod help;
 mod limits;
 mod run;
 
