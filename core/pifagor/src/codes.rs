@@ -10,7 +10,7 @@ macro_rules! explanations {
 
 explanations! {
     "syntax" "The text does not fit the grammar. Elements of a body have `;` between them, elements of a list have `,`, and every definition of a file has a name.\n\n```pifagor\ntwice << funcdef x { y << (x, 2):*; y >> return }\n```"
-    "too-deep" "Lists, blocks or prefix steps are nested more than 1000 deep, or one chain has more than 5000 steps. Bind inner parts to names."
+    "too-deep" "Lists, blocks or prefix steps are nested more than 1000 deep, or one chain has more than 10,000 steps. Bind inner parts to names."
     "bad-literal" "An integer has 32 bits, a float is finite and has digits on both sides of its point, single quotes hold one character, and only straight quotes delimit. The escapes are `\\n \\t \\v \\b \\r \\f \\0 \\s \\\\ \\' \\\"` and `\\u{hex}`.\n\n```pifagor\nsamples << (2147483647, 0.5, 'a', \"a\\tb\");\n```"
     "unsupported" "`::`, `^^` and `import` belong to later dialects. Write `:` and `^`; the definitions of the other files of a folder are visible without an import."
     "reserved-word" "Keywords, the names of types and predefined functions, and the error constants cannot be bound; only `func` and `spec` can. `return` and `break` cannot be read, and `nil` has no meaning. To use a result again, give it a second name.\n\n```pifagor\nf << funcdef x { (x, 1):+ >> next >> return }\n```"

@@ -13,7 +13,7 @@ use crate::{Diagnostic, SourceFile, Span};
 /// How deeply a grammar may recurse.
 const MAX_NESTING: u32 = 1000;
 /// How high a tree may grow, as one of a long chain of operators does. Dropping a tree recurses.
-const MAX_HEIGHT: u32 = 5000;
+const MAX_HEIGHT: u32 = 10_000;
 /// Until this many tokens have been accepted after a mistake, another is taken for an echo of it.
 const QUIET_TOKENS: usize = 3;
 
