@@ -31,11 +31,12 @@ fn agree(folder: &Folder, flags: &str, program: &str, inputs: &[&str]) {
 /// Tries each program under `source` that has an entry, on the input that its comments give. Answers how many there were.
 fn all_agree(source: &str, flags: impl Fn(&str) -> &'static str) -> usize {
     let folder = Folder::new();
-    let entries = "-e 'function main(' -e 'MAIN PART' --include='*.sis' --exclude='*classic*' --include='*.norma'";
+    let entries = "-e 'function main(' -e 'MAIN PART' --include='*.sis' --exclude='*mistakes*' --include='*.norma'";
     let programs = folder.sh(&format!(r#"cp -R "$ROOT/{source}" all && grep -rl {entries} all"#)).out;
     for program in programs.lines() {
         let text = fs::read_to_string(folder.0.path().join(program)).unwrap();
-        let input = text.lines().filter_map(|line| line.strip_prefix("// input:").or(line.strip_prefix("! input:")));
+        let marks = ["// input:", "! input:", "% input:"];
+        let input = text.lines().filter_map(|line| marks.iter().find_map(|mark| line.strip_prefix(mark)));
         agree(&folder, flags(program), program, &[&Vec::from_iter(input).join("\n")]);
     }
     programs.lines().count()
@@ -61,6 +62,22 @@ fn sisal_input_is_read_and_refused_alike() {
         "values.sis",
         &[&inputs[..], &["-1 \"\" <1 1.0>", "3", "3 4", "1 \"a\" <1 2,5>"]].concat(),
     );
+}
+
+#[test]
+fn classic_fibre_is_read_and_refused_alike() {
+    let inputs = [
+        r#"[0,9: <.5 1.0D-3> <3. error>] # notes
+           {1: 'a' '\012' '\''} "x\t\101\q\"\377" (1: T) and more notes"#,
+        "[5:] {} [0: 'a'] (0: NIL)",
+        r#"{"a": [{"x": 0.1, "y": 0.1}], "s": "ab", "t": "", "u": {"some": true}}"#,
+        "[<1 2>]",
+        "[1: <1e39 2>]",
+        "[1: <1 2 3>]",
+        "[1:] \"\" \"\" (2: T)",
+        "[1:] \"\" \"\" (1: 7)",
+    ];
+    agree(&Folder::new(), SANITISED, "classic.sis", &inputs);
 }
 
 #[test]

@@ -27,7 +27,7 @@ impl Line {
             Preview::Int(value) => spelling::integer(out, *value),
             // A preview has no types, so this is how a `real` of Sisal 1.2 is known.
             &Preview::Real(value) if dialect.is_classic() && value.is_finite() && f64::from(value as f32) == value => {
-                out.push_str(ryu::Buffer::new().format_finite(value as f32));
+                spelling::single(out, value as f32);
             }
             Preview::Real(value) => spelling::real(out, *value),
             Preview::Array { head, more: false, .. } if head.is_empty() && !dialect.is_classic() => out.push_str("[]"),

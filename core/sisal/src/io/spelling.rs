@@ -23,6 +23,11 @@ pub(super) fn real(out: &mut String, value: f64) {
     }
 }
 
+/// With the fewest digits that give it back in single precision, laid out as any other real.
+pub(super) fn single(out: &mut String, value: f32) {
+    real(out, ryu::Buffer::new().format(value).parse().unwrap_or(value.into()));
+}
+
 /// `[1..2 0..3:`
 pub(super) fn array_head(out: &mut String, dims: &[Dim]) {
     for (index, dim) in dims.iter().enumerate() {

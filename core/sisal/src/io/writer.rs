@@ -143,7 +143,7 @@ impl<'a> Writer<'a> {
                 classic::real(&mut self.text, value, io.shapes.is_single(shape));
             }
             (Value::Real(value), _) if value.is_finite() && io.shapes.is_single(shape) => {
-                self.text.push_str(ryu::Buffer::new().format_finite(value as f32));
+                spelling::single(&mut self.text, value as f32);
             }
             (Value::Bool(value), _) => self.text.push_str(if value { "true" } else { "false" }),
             (Value::Char(value), _) => self.quoted('\'', value.encode_utf8(&mut [0; 4])),

@@ -45,9 +45,13 @@ void Reader::fibre_arguments() {
         value(*type, *param);
     }
     param = nullptr;
-    if (Word surplus = skip_surplus(END_OF_TEXT, start))
+    if (is_classic) {
+        // Old input files often end with notes, so what follows the arguments need not be Fibre.
+        if (peek() != END_OF_TEXT) warn(at, "the program has all its arguments, so the rest is ignored");
+    } else if (Word surplus = skip_surplus(END_OF_TEXT, start)) {
         warn(start, "the program takes " + counted(index, "value") + ", but the input has " + std::to_string(index + surplus) +
                         "; the rest are ignored");
+    }
 }
 
 void Reader::fibre_value(Written written) {
@@ -63,7 +67,7 @@ void Reader::fibre_value(Written written) {
     } else if (sort == Sort::Int && fibre_integer(integer)) {
         values.push_back(integer);
     } else if (sort == Sort::Real && fibre_real(real)) {
-        push_real(written, real);
+        push_real(written, start, real);
     } else if (sort == Sort::Char && first == '\'') {
         values.push_back(fibre_character());
     } else if (sort == Sort::Array && (first == '[' || (written.is_string() && (first == '"' || first == '@')))) {
@@ -143,7 +147,9 @@ std::u32string Reader::fibre_text() {
     std::string plain;
     while (next < at - 1) {
         char c = text[next++];
-        if (c == '\\' && !is_raw)
+        if (c == '\\' && is_classic)
+            classic_escape(plain, next);
+        else if (c == '\\' && !is_raw)
             append_utf8(plain, fibre_escape(start, next, text[start] == '"'));
         else if (c != '\\' || text[next] != '"')
             plain += c;
@@ -203,9 +209,12 @@ void Reader::fibre_union(Written written) {
     peek();
     std::size_t start = at, from = values.size(), tags = written.type.parts.count;
     Int number;
-    if (!fibre_integer(number)) expected("the number of a tag, from 1");
-    Word tag = Word(number) - 1;
-    if (tag >= tags) fail(start, "there is no tag " + std::to_string(number) + ": the tags are numbered from 1 to " + std::to_string(tags));
+    Word first = !is_classic;
+    if (!fibre_integer(number)) expected("the number of a tag, from " + std::to_string(first));
+    Word tag = Word(number) - first;
+    if (tag >= tags)
+        fail(start, "there is no tag " + std::to_string(number) + ": the tags are numbered from " + std::to_string(first) + " to " +
+                        std::to_string(first + tags - 1));
     require(':', "after the tag's number");
     part(written, tag);
     require(')', "to close the union");

@@ -66,7 +66,7 @@ void Reader::json_value(Written written) {
     } else if (first != '"' && sort == Sort::Int && json_integer(integer)) {
         values.push_back(integer);
     } else if (first != '"' && sort == Sort::Real && json_real(real)) {
-        push_real(written, real);
+        push_real(written, start, real);
     } else if (sort == Sort::Array && first == '[') {
         std::vector<Dim> dims(written.type.rank, Dim{1, UNSEEN});
         json_rows(written, dims, 0);
@@ -96,7 +96,7 @@ bool Reader::json_text(Written written) {
     if (characters == JSON_ERROR)
         push_error(values, written.type);
     else if (written.sort() == Sort::Real && is_special)
-        push_real(written, characters[0] == 'n' ? __builtin_nan("") : characters[0] == '-' ? -__builtin_inf() : __builtin_inf());
+        push_real(written, at, characters[0] == 'n' ? __builtin_nan("") : characters[0] == '-' ? -__builtin_inf() : __builtin_inf());
     else if (written.sort() == Sort::Char && characters.size() == 1)
         values.push_back(characters[0]);
     else if (written.is_string())

@@ -7,14 +7,25 @@ use potok_syntax::Diagnostic;
 
 use super::layouts::{Layout, Layouts, Names, SCALARS, obstacle};
 use crate::analysis::SisalAnalysis;
+use crate::ast::{self, AstNode};
 use crate::io::EntryIo;
 use crate::lowering::{self, Root};
 use crate::names::{ProcId, ProcKind, ProcName, Procedure};
 
 /// Those that the interfaces of the file's modules declare; or for a module that has no interface, all that it defines.
+/// In Sisal 1.2 they are those after `define`.
 fn offered(analysis: &SisalAnalysis) -> Vec<ProcId> {
-    let all = analysis.declarations();
+    let (all, dialect) = (analysis.declarations(), analysis.sisal_dialect());
+    let lists = analysis.parse().syntax().descendants().filter_map(ast::Import::cast);
+    let listed: Vec<ast::NameRef> = lists.flat_map(|list| list.modules()).collect();
+    let is_listed = |procedure: &Procedure| {
+        procedure.definition.is_some_and(|place| analysis.sources().parent(place.item).is_none())
+            && listed.iter().any(|name| dialect.same_name(name.text(), &procedure.name.to_string()))
+    };
     let is_offered = |procedure: &Procedure| {
+        if dialect.is_classic() {
+            return is_listed(procedure) && analysis.span(procedure.place()).file == analysis.source().id();
+        }
         let module = &all[procedure.module];
         let mut headers = module.interface.iter().chain(&module.body);
         let is_own = headers.any(|(unit, _)| analysis.sources().units_in(analysis.source().id()).any(|it| it == *unit));

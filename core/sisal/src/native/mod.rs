@@ -16,7 +16,7 @@ macro_rules! support {
 
 /// The twin of `crate::io`.
 const INPUT_AND_OUTPUT: &[Support] =
-    support!["signature.hpp", "reader.hpp", "reader.cpp", "fibre.cpp", "json.cpp", "writer.cpp"];
+    support!["signature.hpp", "reader.hpp", "reader.cpp", "fibre.cpp", "classic.cpp", "json.cpp", "writer.cpp"];
 
 /// Describes the entry function as `signature.hpp` says.
 pub(crate) fn command(io: &EntryIo) -> Glue {
@@ -45,7 +45,12 @@ pub(crate) fn command(io: &EntryIo) -> Glue {
         let extents: Vec<String> = extents.iter().map(u64::to_string).collect();
         let extents = list(&mut code, "Word", &format!("extents_{}", id.0), &extents);
         let (parts, count) = members(&mut code, &format!("members_{}", id.0), &parts);
-        let manner = if matches!(io.shapes[id], Shape::Opaque) { "Opaque" } else { "Plain" };
+        let manner = match io.shapes[id] {
+            Shape::Opaque => "Opaque",
+            _ if io.shapes.is_single(id) => "Single",
+            _ if io.shapes.is_eager_stream(id) => "EagerStream",
+            _ => "Plain",
+        };
         _ = writeln!(rows, "    {{{}, Manner::{manner}, {parts}, {extents}}},", literal(io.shapes.name(id)));
         (id, needed) = (ShapeId(id.0 + 1), count);
     }

@@ -22,8 +22,8 @@ std::string type_of(const Member& member) { return signature.notations[member.no
 int Reader::peek() {
     for (; at < text.size(); at++) {
         char next = text[at];
-        if (next == ' ' || (next >= '\t' && next <= '\r')) continue;
-        if (next == '/' && follows("//"))
+        if (next == ' ' || (next >= '\t' && next <= '\r') || (is_classic && next == 0x1a)) continue;
+        if ((next == '/' && follows("//")) || (is_classic && next == '#'))
             at = std::min(text.find_first_of("\n\r", at), text.size()) - 1;
         else if (next == '/' && follows("/*") && text.find("*/", at + 2) != text.npos)
             at = text.find("*/", at + 2) + 1;
@@ -49,7 +49,7 @@ std::string_view Reader::word() {
     std::size_t end = at;
     for (; end < text.size(); end++) {
         char c = text[end];
-        if (c == '.' ? file.content[end + 1] == '.' : digit_of(c) == 36 && c != '+' && c != '-' && c != '_' && c != '#') break;
+        if (c == '.' ? file.content[end + 1] == '.' : digit_of(c) == 36 && c != '+' && c != '-' && c != '_' && (c != '#' || is_classic)) break;
     }
     return text.substr(at, end - at);
 }
@@ -92,15 +92,19 @@ Real Reader::take_real(std::string_view word, Real value) {
 void Reader::value(const Type& type, const Member& member) {
     if (!has_stack(worker)) quit(worker.run->reason);
     std::size_t from = values.size();
-    if (type.sort != Sort::Pointer) return is_json ? json_value({type, member}) : fibre_value({type, member});
+    if (type.sort != Sort::Pointer)
+        return is_json ? json_value({type, member}) : is_classic ? classic_value({type, member}) : fibre_value({type, member});
     value(*type.parts[0], member);
     if (!View(*type.parts[0], values.data() + from).is_error()) return pack_box(values, from, *type.parts[0], 0);
     values.resize(from);
     push_error(values, type);
 }
 
-void Reader::push_real(Written written, Real value) {
-    values.push_back(bits(written.notation.manner == Manner::Single ? single(value) : value));
+/// The real that was read from `start` on, in the precision of its type.
+void Reader::push_real(Written written, std::size_t start, Real value) {
+    Real rounded = written.notation.manner == Manner::Single ? single(value) : value;
+    if (__builtin_isinf(rounded) && __builtin_isfinite(value)) fail(start, "this number does not fit a `real`, which has 32 bits");
+    values.push_back(bits(rounded));
 }
 
 void Reader::push_string(Written written, std::u32string_view characters) {

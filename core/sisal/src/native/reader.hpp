@@ -31,6 +31,7 @@ class Reader {
     /// How many elements the text has left out so far.
     Word padding = 0;
     bool is_json = false;
+    const bool is_classic = signature.dialect == Dialect::Classic;
     std::vector<Stop> warnings;
 
     // reader.cpp
@@ -45,7 +46,7 @@ class Reader {
     Real take_real(std::string_view word, Real value);
     void value(const Type& type, const Member& member);
     void part(Written whole, std::size_t index = 0) { value(*whole.type.parts[index], whole.notation.members[index]); }
-    void push_real(Written written, Real value);
+    void push_real(Written written, std::size_t start, Real value);
     void push_string(Written written, std::u32string_view characters);
     void check_extents(std::size_t start, Written written);
     Stop about(std::size_t start, const std::string& message, const std::string& hint = "") const;
@@ -70,6 +71,13 @@ class Reader {
     bool holds_more(char closer);
     void close_list(std::size_t start, char closer, const char* part, Word found, Word wanted);
     Word skip_surplus(int closer, std::size_t& start);
+
+    // classic.cpp
+    void classic_value(Written written);
+    bool classic_real(std::string lower, Real& value);
+    void classic_array(Written written);
+    bool classic_bounds(Int& lower);
+    void classic_escape(std::string& plain, std::size_t& next);
 
     // json.cpp
     void json_value(Written written);

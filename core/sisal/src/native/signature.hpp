@@ -49,9 +49,7 @@ struct Written {
 
     Sort sort() const { return notation.manner == Manner::Opaque ? Sort::Function : type.sort; }
     Written part(std::size_t index = 0) const { return Written(*type.parts[index], notation.members[index]); }
-    bool is_string() const {
-        return sort() == Sort::Array && type.rank == 1 && part().sort() == Sort::Char && notation.manner == Manner::Plain;
-    }
+    bool is_string() const { return sort() == Sort::Array && type.rank == 1 && part().sort() == Sort::Char; }
 };
 
 } // namespace sisal

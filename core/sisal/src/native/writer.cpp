@@ -1,9 +1,20 @@
 // Prints results as Fibre or JSON. A stream is let go as it is printed, so it takes constant memory.
+#include <cstdio>
+#include <cstdlib>
+
 #include "reader.hpp"
 
 namespace sisal {
 
 namespace {
+
+/// The shortest decimal that gives `value` back in single precision.
+Real with_fewest_digits(float value) {
+    char form[32];
+    for (int decimals = 0; decimals == 0 || std::strtof(form, nullptr) != value; decimals++)
+        std::snprintf(form, sizeof form, "%.*e", decimals, Real(value));
+    return std::strtod(form, nullptr);
+}
 
 class Writer {
   public:
@@ -28,6 +39,7 @@ class Writer {
     const Worker worker;
     std::string& out;
     const bool is_json;
+    const bool is_classic = !is_json && signature.dialect == Dialect::Classic;
 
     void mark(const char* fibre, const char* json) { out += is_json ? json : fibre; }
 
@@ -41,8 +53,25 @@ class Writer {
         out += ": ";
     }
 
+    /// Only a string has letters for its control characters. Characters beyond eight bits stand as they are.
+    void classic_quoted(char quote, const std::u32string& characters) {
+        out += quote;
+        for (char32_t c : characters) {
+            if (std::size_t known = std::u32string_view(U"\b\f\n\r\t").find(c); known != characters.npos && quote == '"')
+                out.append({'\\', "bfnrt"[known]});
+            else if (c == char32_t(quote) || c == '\\')
+                out.append({'\\', char(c)});
+            else if (c >= 32 && (c < 127 || c >= 256))
+                append_utf8(out, c);
+            else
+                out.append({'\\', char('0' + c / 64), char('0' + c / 8 % 8), char('0' + c % 8)});
+        }
+        out += quote;
+    }
+
     void quoted(char quote, const std::u32string& characters) {
         if (is_json) return append_json_string(out, characters);
+        if (is_classic) return classic_quoted(quote, characters);
         bool is_cloud = signature.dialect == Dialect::Cloud;
         std::u32string_view escaped = is_cloud ? U"\\\n\r\t" : U"\\\n\r\t\a\b\v\f";
         out += quote;
@@ -61,7 +90,12 @@ class Writer {
         out += quote;
     }
 
-    void real(Real number) {
+    void real(Real number, Written written) {
+        if (char digits[32]; is_classic && __builtin_isfinite(number)) {
+            int decimals = written.notation.manner == Manner::Single ? 6 : 15;
+            return void(out.append(digits, std::snprintf(digits, sizeof digits, "%.*e", decimals, number)));
+        }
+        if (written.notation.manner == Manner::Single && __builtin_isfinite(number)) number = with_fewest_digits(float(number));
         bool is_quoted = is_json && !__builtin_isfinite(number);
         out.append(is_quoted, '"');
         append_real(out, number);
@@ -77,10 +111,10 @@ class Writer {
         }
         switch (written.sort()) {
         case Sort::Nil: return mark("nil", "null");
-        case Sort::Bool: return void(out += view.word() ? "true" : "false");
+        case Sort::Bool: return void(out += is_classic ? (view.word() ? "T" : "F") : view.word() ? "true" : "false");
         case Sort::Char: return quoted('\'', {char32_t(view.word())});
         case Sort::Int: return append_integer(out, view.word());
-        case Sort::Real: return real(view.real());
+        case Sort::Real: return real(view.real(), written);
         case Sort::Array: return array(view, written);
         case Sort::Stream: return stream(view.take(), written);
         case Sort::Record: return record(view, written);
@@ -90,24 +124,33 @@ class Writer {
     }
 
     void record(const View& view, Written written) {
-        mark("<", "{");
+        mark(is_classic ? "< " : "<", "{");
         for (std::size_t index = 0; index < written.type.parts.count; index++) {
             is_json ? key(written.notation.members[index].name, index == 0) : separator(index == 0);
             value(view.field(index), written.part(index));
         }
-        mark(">", "}");
+        mark(is_classic ? " >" : ">", "}");
     }
 
     void tagged(const View& view, Written written) {
-        mark("(", "{");
+        mark(is_classic ? "( " : "(", "{");
         if (is_json) {
             key(written.notation.members[view.tag()].name, true);
         } else {
-            append_integer(out, view.tag() + 1);
+            append_integer(out, view.tag() + !is_classic);
             out += ": ";
         }
         value(view.payload(), written.part(view.tag()));
-        mark(")", "}");
+        mark(is_classic ? " )" : ")", "}");
+    }
+
+    void classic_array(const View& view, Written written) {
+        out += "[ " + std::to_string(view.lower(0)) + "," + std::to_string(view.upper(0)) + ":";
+        for (Word index = 0; index < view.object().length(); index++) {
+            out += ' ';
+            value(view[index], written.part());
+        }
+        out += " ]";
     }
 
     bool as_string(const View& view) {
@@ -124,6 +167,7 @@ class Writer {
         Word length = view.object().length();
         std::size_t rank = written.type.rank;
         if (written.is_string() && (is_json || view.lower(0) == 1) && as_string(view)) return;
+        if (is_classic) return classic_array(view, written);
         if (length == 0) return void(out += "[]");
         out.append(is_json ? rank : 1, '[');
         for (std::size_t dim = 0; !is_json && dim < rank; dim++) {
