@@ -48,6 +48,12 @@ fn a_statement_has_its_schedule() {
     assert_hover(PLATE, "FOR Inner ASSUME u = (", &["parallel in i, j"]);
     assert_hover(SWEEP, "FOR Points/i=1..n-1", &["down i"]);
     assert_hover(JORDAN, "FOR Others", &["along t"]);
+    let distance = main_part(
+        "Grid: (i=0..999; j=0..999). Inner: Grid / i=1..999, j=1..999. Same, Other: Inner / sin(i) > cos(j).
+         VARIABLE d DEFINED ON Grid. FOR Grid/i=0 ASSUME d = j. FOR Inner/j=0 ASSUME d = i.
+         FOR Same ASSUME d = d[i-1, j-1]. FOR Other ASSUME d = 1 + amin1(d[i-1], d[j-1]).",
+    );
+    assert_hover(&distance, "FOR Same", &["wavefront in i, j"]);
 }
 
 #[test]

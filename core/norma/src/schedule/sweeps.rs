@@ -48,19 +48,39 @@ impl Planner<'_> {
 
     pub(super) fn recurrence(&self, level: &Level) -> Option<Task> {
         let Some((index, descends, mut kind)) = self.direction(level) else { return self.planes(level) };
-        let body = self.inner_list(&level.inside(std::slice::from_ref(&index), Vec::new()))?;
+        let inside = level.inside(std::slice::from_ref(&index), Vec::new());
+        let mut body = self.inner_list(&inside)?;
         let is_large = level.statements.iter().any(|&id| {
             let free = self.part.statements[id].domain.axes.iter().filter(|axis| !level.fixed.contains(&axis.index));
             let domain = crate::hir::Domain { axes: free.cloned().collect(), ..Default::default() };
             domain.volume().is_none_or(|volume| volume >= LEAST_TILED)
         });
-        if let [Task::Sweep(inner)] = &body[..]
-            && (kind, is_large) == (SweepKind::Ordered, true)
-            && !level.goes_against(&inner.index, inner.descends)
-        {
-            kind = SweepKind::Wavefront;
+        if (kind, is_large) == (SweepKind::Ordered, true) {
+            if let Some(joint) = self.joint_sweep(level, &inside, &body) {
+                body = vec![joint];
+            }
+            if matches!(&body[..], [Task::Sweep(inner)] if !level.goes_against(&inner.index, inner.descends)) {
+                kind = SweepKind::Wavefront;
+            }
         }
         let statements = level.statements.clone();
+        Some(Task::Sweep(Sweep { index, descends, kind, statements, windows: Vec::new(), body, fused: Vec::new() }))
+    }
+
+    /// Where a recurrence among several tasks would leave the threads idle, one sweep that takes them all along its index,
+    /// so that they can form a wavefront. `inside` is `level` within one step of the outer sweep.
+    fn joint_sweep(&self, level: &Level, inside: &Level, tasks: &[Task]) -> Option<Task> {
+        let free = self.free_indices(inside);
+        let (index, descends) = tasks.iter().filter(|_| tasks.len() > 1).find_map(|task| match task {
+            Task::Sweep(Sweep { index, descends, kind: SweepKind::Ordered, .. })
+                if free.contains(index) && !level.goes_against(index, *descends) =>
+            {
+                Some((index.clone(), *descends))
+            }
+            _ => None,
+        })?;
+        let body = self.inner_list(&inside.inside(std::slice::from_ref(&index), Vec::new()))?;
+        let (kind, statements) = (SweepKind::Ordered, level.statements.clone());
         Some(Task::Sweep(Sweep { index, descends, kind, statements, windows: Vec::new(), body, fused: Vec::new() }))
     }
 

@@ -2,7 +2,9 @@
 //!
 //! That takes all the statements that define or follow the variable in one sweep, so the group grows first.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::order::{Group, Needs, needed};
 use super::{Level, Planner, Sweep, SweepKind, Task, Window, written};
@@ -13,18 +15,17 @@ use crate::sets::Formula;
 /// The most earlier slices that a sweep carries.
 const MAX_DEPTH: i64 = 8;
 
-/// Whether no path leaves `chosen` and comes back.
-fn is_convex(needed: &[FxHashSet<usize>], chosen: &[usize]) -> bool {
-    let mut pending: Vec<usize> =
-        chosen.iter().flat_map(|&at| &needed[at]).copied().filter(|it| !chosen.contains(it)).collect();
+/// Whether a path from `start` passes a group that is not chosen, and then comes to one that is.
+fn returns(edges: &[Vec<usize>], is_chosen: &[bool], start: usize) -> bool {
+    let mut pending: Vec<usize> = edges[start].iter().copied().filter(|&it| !is_chosen[it]).collect();
     let mut seen: FxHashSet<usize> = pending.iter().copied().collect();
     while let Some(at) = pending.pop() {
-        if chosen.contains(&at) {
-            return false;
+        if is_chosen[at] {
+            return true;
         }
-        pending.extend(needed[at].iter().filter(|&&it| seen.insert(it)));
+        pending.extend(edges[at].iter().filter(|&&it| seen.insert(it)));
     }
-    true
+    false
 }
 
 fn statements_of(groups: &[Group], chosen: &[usize]) -> Vec<StatementId> {
@@ -67,9 +68,23 @@ impl Planner<'_> {
         index: &Name,
         descends: bool,
     ) -> Vec<usize> {
-        let needed = needed(groups, needs);
+        let needed: Vec<Vec<usize>> = needed(groups, needs).into_iter().map(Vec::from_iter).collect();
         let variables: Vec<Vec<VarId>> =
             groups.iter().map(|it| written(self.part, self.facts, &it.statements)).collect();
+        let (mut needing, mut definers) = (vec![Vec::new(); groups.len()], FxHashMap::<VarId, Vec<usize>>::default());
+        let mut group_of = FxHashMap::default();
+        for (at, group) in groups.iter().enumerate() {
+            needed[at].iter().for_each(|&other| needing[other].push(at));
+            variables[at].iter().for_each(|&it| definers.entry(it).or_default().push(at));
+            group_of.extend(group.statements.iter().map(|&id| (id, at)));
+        }
+        // For each group, its dependences, each with the group at its other end.
+        let mut touching = vec![Vec::new(); groups.len()];
+        for &dependence in &level.dependences {
+            let [reader, writer] = [dependence.reader, dependence.writer].map(|id| group_of[&id]);
+            touching[reader].push((writer, dependence));
+            touching[writer].extend((reader != writer).then_some((reader, dependence)));
+        }
         let can_join = |&id: &StatementId| {
             let statement = &self.part.statements[id];
             matches!(statement.kind, StatementKind::Assign { .. } | StatementKind::Call(_))
@@ -78,25 +93,26 @@ impl Planner<'_> {
         let is_open = |at: &usize| {
             groups[*at].task.is_none() && groups[*at].statements.iter().all(|id| can_join(id) && !self.may_print(*id))
         };
-        let (open, mut chosen) = ((0..groups.len()).filter(is_open).collect::<Vec<_>>(), vec![seed]);
-        loop {
-            let is_related = |at: usize, other: usize| {
-                needed[at].contains(&other)
-                    || needed[other].contains(&at)
-                    || variables[at].iter().any(|it| variables[other].contains(it))
-            };
-            let joins = |&&at: &&usize| {
-                let more = [&chosen[..], &[at]].concat();
-                !chosen.contains(&at)
-                    && chosen.iter().any(|&other| is_related(at, other))
-                    && is_convex(&needed, &more)
-                    && !level.of(&statements_of(groups, &more)).goes_against(index, descends)
-            };
-            match open.iter().find(joins) {
-                Some(&at) => chosen.push(at),
-                None => return chosen,
+        let (mut is_chosen, mut related, mut next) = (vec![false; groups.len()], BTreeSet::new(), Some(seed));
+        while let Some(joined) = next.take() {
+            is_chosen[joined] = true;
+            related.remove(&joined);
+            let sharing = variables[joined].iter().flat_map(|it| &definers[it]);
+            let neighbours = needed[joined].iter().chain(&needing[joined]).chain(sharing);
+            related.extend(neighbours.filter(|at| !is_chosen[**at] && is_open(at)));
+            // No path may leave the sweep and come back.
+            let is_near = |at: &usize| !returns(&needed, &is_chosen, *at) && !returns(&needing, &is_chosen, *at);
+            while next.is_none()
+                && let Some(at) = related.iter().copied().find(is_near)
+            {
+                related.remove(&at);
+                let inside = touching[at].iter().filter(|(other, _)| *other == at || is_chosen[*other]);
+                let dependences = inside.map(|it| it.1).collect();
+                let new = Level { statements: Vec::new(), dependences, fixed: level.fixed.clone(), fillable: None };
+                next = (!new.goes_against(index, descends)).then_some(at);
             }
         }
+        (0..groups.len()).filter(|&at| is_chosen[at]).collect()
     }
 
     fn windowed(&self, level: &Level, index: Name, descends: bool) -> Option<Sweep> {

@@ -209,7 +209,8 @@ impl Analysis {
         if let Some(pace) = pace(part, &facts.schedule, statement)
             .filter(|_| !facts.is_faulty[statement] && lines.len() == usize::from(!domain.axes.is_empty()))
         {
-            lines.push(format!("Schedule: {}.", pace.short));
+            let repeats = pace.short == "once" && part.iterations_around(statement).any(|it| it.2 == Phase::Body);
+            lines.push(format!("Schedule: {}{}.", pace.short, if repeats { " in each step" } else { "" }));
             lines.extend(pace.details);
         }
         let mut needed: Vec<StatementId> =
