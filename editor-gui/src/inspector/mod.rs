@@ -96,7 +96,8 @@ impl Inspector {
         for (number, (dim, held)) in (1..).zip(outer.iter().zip(&mut self.held)) {
             let range = dim.lower..=dim.upper().max(dim.lower);
             *held = (*held).clamp(*range.start(), *range.end());
-            ui.add(egui::Slider::new(held, range).text(format!("index {number}")));
+            let name = if outer.len() == 1 { "first index".to_owned() } else { format!("index {number}") };
+            ui.add(egui::Slider::new(held, range).text(name));
             plane = plane * dim.extent + held.abs_diff(dim.lower);
         }
         plane

@@ -165,8 +165,8 @@ impl Tab {
             return pane.show_results(ui, evaluation, language);
         };
         let (placed, owner) = (&layout.ports[port].port, &layout.nodes[layout.ports[port].node]);
-        let mut names = [&placed.label, &owner.caption].into_iter().chain(&owner.node.name);
-        let name = names.find(|it| !it.is_empty()).unwrap_or(&owner.node.title);
+        let name = [&placed.label, &owner.caption].into_iter().find(|it| !it.is_empty()).unwrap_or(&owner.node.title);
+        let name = name.trim_end_matches(" =");
         let heading = RichText::new(format!("{name}: {}", placed.type_text)).monospace();
         ui.add(egui::Label::new(heading.color(rgb(colours(ui).of_type(placed.class)))).truncate());
         let preview: Option<&Preview> = self.live.values().preview(port);

@@ -208,16 +208,9 @@ impl Builder<'_> {
         let probe =
             probe.and_then(|(span, index)| Some(ProbeKey { range: self.own_range(span)?, index: index as u32 }));
         let socket = Some(Socket::Gives(variable, reference.to_owned()));
-        Port {
-            probe,
-            ..self.port(
-                node,
-                &format!("out {reference}"),
-                if node.title == reference || node.kind == NodeKind::Statement { "" } else { reference },
-                Some(variable),
-                socket,
-            )
-        }
+        // A value shares its row with an input, so the sign says whose it is.
+        let label = if node.title == reference { String::new() } else { format!("{reference} =") };
+        Port { probe, ..self.port(node, &format!("out {reference}"), &label, Some(variable), socket) }
     }
 
     fn formal(&mut self, id: VarId, kind: NodeKind, place: Place) -> Node {

@@ -144,7 +144,7 @@ impl Builder<'_> {
                     node,
                     write.variable(),
                     &self.part.variables[write.variable()].name,
-                    Some((statement.span, position)),
+                    Some((statement.span, position)).filter(|_| !self.facts.is_faulty[id]),
                 );
                 self.given.insert((id, write.variable()), port.key.clone());
                 node.outputs.push(port);
