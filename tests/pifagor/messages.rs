@@ -28,6 +28,7 @@ const MISTAKES: &[(&str, &str)] = &[
     ("bad-literal", "a << «\"open;»\nb << 1;"),
     ("unsupported", "a << 1«::»-;"),
     ("unsupported", "«import» lists;\na << 1;"),
+    ("syntax", "f << funcdef v { «return» v; }"),
     ("reserved-word", "«value» << 1;"),
     ("reserved-word", "a << «nil»;"),
     ("reserved-word", "f << funcdef x { («return», x) >> return }"),

@@ -211,6 +211,11 @@ impl Grammar<'_> {
             }
             self.p.bump();
         }
+        if self.p.at(RETURN_KW) && matches!(self.p.nth(1), IDENT | INT | FLOAT | L_PAREN) {
+            let diagnostic = Diagnostic::error("syntax", self.p.span(self.p.range()), "`return` is a name to bind");
+            self.mistake(diagnostic.hint("write `value >> return` or `return << value`"));
+            self.token(ERROR);
+        }
         let value = self.expression();
         let mut ends_itself = value.is_some_and(|it| it.kind == FUNCTION);
         while self.p.eat(GIVES) {

@@ -254,7 +254,8 @@ impl Shape {
 
     /// Whether it says nothing that is worth showing.
     pub fn is_vague(&self) -> bool {
-        (Kinds::NUMBER | Kinds::CHAR | Kinds::BOOL | Kinds::LIST).is_within(self.kinds) || self.is_never()
+        let has_any_atom = (Kinds::NUMBER | Kinds::CHAR | Kinds::BOOL).is_within(self.kinds);
+        (has_any_atom && self.kinds.meets(Kinds::LIST | Kinds::PARALLEL)) || self.is_never()
     }
 }
 

@@ -174,6 +174,10 @@ impl<'a, K: Kind> Parser<'a, K> {
         &self.text[self.nth_range(n)]
     }
 
+    pub fn previous_text(&self) -> &'a str {
+        self.position.checked_sub(1).map_or("", |previous| &self.text[self.tokens[previous].range])
+    }
+
     pub fn previous_end(&self) -> TextSize {
         match self.position.checked_sub(1) {
             Some(previous) => self.tokens[previous].range.end(),

@@ -31,7 +31,7 @@ impl Builder {
         let carried = draft.state.len() - folds.len();
         let is_grouped = folds.iter().any(|fold| self.is_grouped(fold));
         let width = if carried > 0 {
-            Err("each iteration needs the one before")
+            Err("a carried value or a reduction takes one iteration at a time")
         } else {
             self.vector_width(&draft, is_grouped)
         };

@@ -1,5 +1,7 @@
 //! Constructors of arrays and streams, and replacement.
 
+use potok_ir::Const;
+
 use super::checker::Checker;
 use super::positions::{Position, Subscripts, plain_index};
 use super::written::MAX_RANK;
@@ -133,7 +135,12 @@ impl Checker<'_> {
             let position =
                 (0..rank).map(|_| vec![Member { name: None, source: Source::Triplet(whole()), place: self.here }]);
             let position = position.collect();
+            let place = self.place(&list);
             let values = self.listed(Some(list), &mut elements, first_name);
+            if matches!(&values, Placed::List(values) if values.len() == 1) && !self.has_one_place(&shape) {
+                let problem = Problem::warning("short-list", place, "this value fills the first place only");
+                self.report(problem.hint("the others get error values; to fill them all, write `[.. := value]`"));
+            }
             placements.push(Placement { position, values });
         }
         let count = array.placements().count();
@@ -169,6 +176,13 @@ impl Checker<'_> {
         }
         let Some(element) = elements.ty else { return self.untyped("array") };
         self.push(ExprKind::Shaped { shape, placements, otherwise }, Ty::array(rank as u8, element))
+    }
+
+    fn has_one_place(&self, shape: &[Dimension]) -> bool {
+        shape.iter().all(|dim| match (&self.body[dim.lower].kind, &self.body[dim.upper].kind) {
+            (ExprKind::Const(Const::Int(lower)), ExprKind::Const(Const::Int(upper))) => lower >= upper,
+            _ => false,
+        })
     }
 
     /// Whether a name that a shape or a position binds, from local number `first` on, was read since read number `reads`.

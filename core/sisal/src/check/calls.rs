@@ -94,15 +94,15 @@ impl<'a> Checker<'a> {
             ProcName::Function(name) => Some(&**name),
             _ => None,
         });
-        let problem = match &**name {
+        match &**name {
+            "not" => problem.hint("negation is written `!a`"),
             "complex" => problem.hint("`complex` is built into Cloud Sisal; add `--lang cloud-sisal`"),
             "mod" => problem.hint("the remainder is written `a % b`"),
             "pow" => problem.hint("the power is written `a ** b`"),
             "len" | "length" | "array_size" => problem.hint("the number of elements is `size(A)`"),
             "integer" | "real" | "character" | "boolean" => problem.hint(format!("a cast is written `x : {name}`")),
-            _ => problem,
-        };
-        suggesting(problem, name, self.names.iter().map(|(name, _)| &**name).chain(functions))
+            _ => suggesting(problem, name, self.names.iter().map(|(name, _)| &**name).chain(functions)),
+        }
     }
 
     pub fn arguments(&mut self, list: Option<ast::ArgList>) -> Vec<Argument> {

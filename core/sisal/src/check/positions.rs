@@ -53,8 +53,18 @@ pub(super) fn plain_index(group: &Group) -> Option<ExprId> {
 
 impl Checker<'_> {
     pub fn triplet(&mut self, triplet: &ast::Triplet) -> Triplet {
-        let mut part = |part: Option<ast::Expr>| part.map(|part| self.value_of(Some(part), &Ty::Integer));
-        Triplet { first: part(triplet.first()), last: part(triplet.last()), step: part(triplet.step()) }
+        let parts = [triplet.first(), triplet.last(), triplet.step()].map(|it| it.map(|it| self.value(Some(it))));
+        if parts.iter().flatten().filter(|&&part| self.ty(part) == Ty::Real).count() > 1
+            && self.chain(&Ty::Real, &Ty::Integer).is_err()
+        {
+            let problem = Problem::error("type-mismatch", self.place(triplet), "a range takes integers, not reals");
+            let invalid =
+                self.fail(problem.hint("count with an integer, and compute the real from it: `x := i * step`"));
+            let [first, last, step] = parts.map(|part| part.and(Some(invalid)));
+            return Triplet { first, last, step };
+        }
+        let [first, last, step] = parts.map(|part| part.map(|part| self.convert(part, &Ty::Integer)));
+        Triplet { first, last, step }
     }
 
     /// The lower and upper bound of a dimension that has them, or an extent.

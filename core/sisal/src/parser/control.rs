@@ -61,6 +61,13 @@ impl Grammar<'_> {
             if is_declaration {
                 return;
             }
+            if p.at(L_BRACKET) && !is_typed {
+                let hint = match p.dialect.is_classic() {
+                    true => "an array never changes; define a new one, as in `B := A[i: value]`",
+                    false => "an array never changes; define a new one, as in `B := A[i := value]`",
+                };
+                p.mistake(p.expectation("`:=`").hint(hint));
+            }
             if p.require(ASSIGN) || (p.at_expr() && !p.at_new_line()) {
                 p.defined_values();
             }

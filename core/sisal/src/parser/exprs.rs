@@ -95,6 +95,7 @@ impl Grammar<'_> {
         let diagnostic = self.expectation("an operator or `,`");
         self.mistake(match self.nth_text(0) {
             "elif" | "elsif" => diagnostic.hint("write `elseif`"),
+            _ if self.previous_text() == "return" => diagnostic.hint("leave out `return`: a body is its value"),
             _ => diagnostic,
         });
         let broken = self.wrap(expr);

@@ -212,6 +212,9 @@ impl Grammar<'_> {
             diagnostic =
                 diagnostic.hint("`else if` opens a second `if`, with an `end if` of its own; `elseif` does not");
         }
+        if self.at(ASSIGN) {
+            diagnostic = diagnostic.hint("names are defined in `let x := ... in ... end let`");
+        }
         let is_fused = self.at(IDENT) && self.nth_text(0).strip_prefix("end") == Some(word);
         if is_fused || (self.at(END_KW) && !self.at_outer_end()) {
             let next = self.nth(1);
