@@ -37,6 +37,8 @@ fn all_agree(source: &str, flags: impl Fn(&str) -> &'static str) -> usize {
         let text = fs::read_to_string(folder.0.path().join(program)).unwrap();
         let marks = ["// input:", "! input:", "% input:"];
         let input = text.lines().filter_map(|line| marks.iter().find_map(|mark| line.strip_prefix(mark)));
+        // Data files are sought in the working folder.
+        folder.sh(&format!("find $(dirname {program}) -maxdepth 1 -name '*.dat' -exec cp {{}} . ';'")).prints("");
         agree(&folder, flags(program), program, &[&Vec::from_iter(input).join("\n")]);
     }
     programs.lines().count()

@@ -57,3 +57,29 @@ fn what_is_missing_is_reported_before_the_run() {
         folder.sh(&format!("{command} calls.sis --link routines.c")).says(1, &["-shared -fPIC"]);
     }
 }
+
+#[test]
+fn a_number_by_value_is_suspect_in_fortran() {
+    let interface =
+        |params| format!("interface f in Fortran\nimport Cpp\nfunction g({params} returns real)\nend interface");
+    let folder = Folder::new().with("a.sis", &interface("real")).with("b.sis", &interface("in real, psz, integer"));
+    let said = |file| folder.sh(&format!("potok check {file} 2>&1")).out;
+    assert!(said("a.sis").contains("warning[bad-foreign]: this number is passed by value"));
+    assert!(!said("b.sis").contains("bad-foreign"));
+}
+
+#[test]
+fn foreign_values_are_copied_freed_and_may_be_errors() {
+    let folder = Folder::new();
+    for way in ways(&folder, "owned.sis") {
+        folder.sh(&way).prints("3\n4\ntrue\n[1..3: 0.0 1.0 2.0]\n[1..3: 0 1 4]\n36\n");
+    }
+}
+
+#[test]
+fn a_cloud_module_mixes_its_own_functions_with_numbered_ones() {
+    let folder = Folder::new();
+    for way in ways(&folder, "cloud/main.sis --lang cloud-sisal") {
+        folder.sh(&way).prints("3.0\n7\n3\n");
+    }
+}

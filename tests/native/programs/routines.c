@@ -45,3 +45,34 @@ void numberc(int *given, int *grid, int *second) {
         for (int j = 0; j < 3; j++) grid[3 * i + j] = 10 * (i + 1) + j + 1;
     *second = given[1];
 }
+
+/* For `owned.sis`. */
+long *new_cell(long value) {
+    long *cell = value < 0 ? NULL : malloc(sizeof *cell);
+    if (cell) *cell = value;
+    return cell;
+}
+
+long content(long *cell) { return *cell; }
+void increase(long **cell) { ++**cell; }
+long *copy_cell(long *cell) { return new_cell(*cell); }
+void free_cell(long *cell) { free(cell); }
+long *no_cell(void) { return NULL; }
+
+double *ramp(int n) {
+    double *all = malloc(n * sizeof *all);
+    for (int at = 0; at < n; at++) all[at] = at;
+    return all;
+}
+
+void fill(int *three) {
+    for (int at = 0; at < 3; at++) three[at] = at * at;
+}
+
+long eight(long a, long b, long c, long d, long e, long f, long g, long h) { return a + b + c + d + e + f + g + h; }
+
+/* For Cloud Sisal. */
+void add_to(double *x, double y, int *seven) {
+    *x += y;
+    *seven = 7;
+}

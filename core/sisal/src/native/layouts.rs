@@ -55,12 +55,15 @@ impl Names {
     }
 }
 
-/// A type in C. `put_` and `get_` before its number name its conversions.
+/// A type in C. `put_` and `get_` before its number name its conversions, and `drop_` frees a value that C has given up.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Layout {
     pub name: String,
     pub number: usize,
 }
+
+/// The name of a type, and the bodies of its `put_`, `get_` and `drop_`.
+type Parts = (String, String, String, String);
 
 #[derive(Default)]
 pub(super) struct Layouts {
@@ -81,10 +84,8 @@ pub(super) fn obstacle(shapes: &Shapes, id: ShapeId, around: &mut Vec<ShapeId>) 
     let parts = match &shapes[id] {
         _ if around.contains(&id) => return Some(format!("`{}` contains itself", shapes.name(id))),
         _ if around.len() == DEEPEST => return Some("a type is nested too deeply".to_owned()),
-        Shape::Stream(_) | Shape::Opaque => {
-            return Some(format!("`{}` cannot be passed to or from C", shapes.name(id)));
-        }
-        Shape::Array { element, .. } => vec![*element],
+        Shape::Opaque => return Some(format!("`{}` cannot be passed to or from C", shapes.name(id))),
+        Shape::Array { element, .. } | Shape::Stream(element) => vec![*element],
         Shape::Record(members) | Shape::Union(members) => members.iter().map(|member| member.shape).collect(),
         _ => Vec::new(),
     };
@@ -99,9 +100,9 @@ impl Layouts {
     pub fn of(&mut self, shapes: &Shapes, id: ShapeId) -> Layout {
         let scalar = |name: &str, is_error: &str, word: &str, value: &str| {
             let get = format!("if (view.is_error()) x.error = c::True; else x.value = {value};");
-            (name.to_owned(), format!("put_word(values, type, {is_error}, {word});"), get)
+            (name.to_owned(), format!("put_word(values, type, {is_error}, {word});"), get, String::new())
         };
-        let (name, put, get) = match &shapes[id] {
+        let (name, put, get, drop) = match &shapes[id] {
             Shape::Bool => scalar("SisalBoolean", "x.error", "x.value != 0", "c::SisalBooleanType(view.word())"),
             Shape::Char => scalar("SisalCharacter", "x.error || !is_character(x.value)", "x.value", "view.word()"),
             Shape::Int => scalar("SisalInteger", "x.error", "x.value", "view.word()"),
@@ -113,12 +114,15 @@ impl Layouts {
                 );
                 let extents: Vec<String> = extents.iter().flatten().map(u64::to_string).collect();
                 let put = format!("put_array(values, type, x, {rank}, {{{}}}, put_{number});", extents.join(", "));
-                (self.structure(shapes.name(id), members), put, format!("get_array(view, x, get_{number});"))
+                let (get, drop) =
+                    (format!("get_array(view, x, get_{number});"), format!("drop_array(x, drop_{number});"));
+                (self.structure(shapes.name(id), members), put, get, drop)
             }
+            Shape::Stream(element) => self.stream(shapes, id, *element),
             Shape::Record(fields) => self.record(shapes, id, fields),
             Shape::Union(tags) => self.union(shapes, id, tags),
-            Shape::Nil | Shape::Stream(_) | Shape::Opaque => {
-                ("SisalNull".to_owned(), "push_error(values, type);".to_owned(), String::new())
+            Shape::Nil | Shape::Opaque => {
+                ("SisalNull".to_owned(), "push_error(values, type);".to_owned(), String::new(), String::new())
             }
         };
         let next = self.known.len();
@@ -127,16 +131,18 @@ impl Layouts {
             _ = writeln!(
                 self.conversions,
                 "static void put_{number}(Values& values, const Type& type, const c::{name}& x) {{\n    {put}\n}}\n\n\
-                 static void get_{number}(const View& view, c::{name}& x) {{\n    {get}\n}}\n"
+                 static void get_{number}(const View& view, c::{name}& x) {{\n    {get}\n}}\n\n\
+                 [[maybe_unused]] static void drop_{number}(const c::{name}& x) {{\n    {drop}\n}}\n"
             );
         }
         Layout { name, number }
     }
 
-    /// Structs with the same members are one type.
+    /// Structs with the same members are one type. `$` in the members stands for the struct itself.
     pub fn structure(&mut self, wanted: &str, members: String) -> String {
         let define = |members: &String| {
             let name = self.names.take(&format!("{}_{:.60}", self.prefix, identifier(wanted)), "type");
+            let members = members.replace('$', &format!("struct {name}"));
             _ = writeln!(self.definitions, "typedef struct {name} {{\n{members}}} {name};\n");
             name
         };
@@ -154,19 +160,33 @@ impl Layouts {
         (text, all)
     }
 
-    fn record(&mut self, shapes: &Shapes, id: ShapeId, fields: &[Member]) -> (String, String, String) {
+    fn stream(&mut self, shapes: &Shapes, id: ShapeId, element: ShapeId) -> Parts {
+        let Layout { name, number } = self.of(shapes, element);
+        let members = format!(
+            "    void *state;\n    SisalBoolean (*empty)($);\n    {name} (*first)($);\n    $ (*rest)($);\n    \
+             void *(*copy)(void *);\n    void (*release)(void *);\n"
+        );
+        let own = self.structure(shapes.name(id), members);
+        let put = format!("Incoming<c::{own}, c::{name}, put_{number}, drop_{number}>::put(values, type, x);");
+        let get = format!("Outgoing<c::{own}, c::{name}, get_{number}>::get(view, x);");
+        (own, put, get, "if (x.state) x.release(x.state);".to_owned())
+    }
+
+    fn record(&mut self, shapes: &Shapes, id: ShapeId, fields: &[Member]) -> Parts {
         let (text, fields) = self.members(shapes, fields, 4);
         let mut put =
             "put_value(values, type, x.error, [&](const Type& own) {\n        values.push_back(0);".to_owned();
         let mut get = "if (view.is_error()) x.error = c::True;".to_owned();
+        let mut drop = "if (x.error) return;".to_owned();
         for (at, (name, number)) in fields.iter().enumerate() {
+            _ = write!(drop, "\n    drop_{number}(x.{name});");
             _ = write!(put, "\n        put_{number}(values, *own.parts[{at}], x.{name});");
             _ = write!(get, "\n    get_{number}(view.field({at}), x.{name});");
         }
-        (self.structure(shapes.name(id), format!("    SisalBooleanType error;\n{text}")), put + "\n    });", get)
+        (self.structure(shapes.name(id), format!("    SisalBooleanType error;\n{text}")), put + "\n    });", get, drop)
     }
 
-    fn union(&mut self, shapes: &Shapes, id: ShapeId, tags: &[Member]) -> (String, String, String) {
+    fn union(&mut self, shapes: &Shapes, id: ShapeId, tags: &[Member]) -> Parts {
         let (text, tags) = self.members(shapes, tags, 8);
         let mut put = format!(
             "put_value(values, type, x.tag < 0 || x.tag >= {}, [&](const Type& own) {{\n        \
@@ -174,11 +194,13 @@ impl Layouts {
             tags.len()
         );
         let mut get = "x.tag = view.is_error() ? -1 : int(view.tag());".to_owned();
+        let mut drop = "if (x.tag < 0) return;".to_owned();
         for (at, (name, number)) in tags.iter().enumerate() {
+            _ = write!(drop, "\n    if (x.tag == {at}) drop_{number}(x.value.{name});");
             _ = write!(put, "\n        if (x.tag == {at}) put_{number}(values, *own.parts[{at}], x.value.{name});");
             _ = write!(get, "\n    if (x.tag == {at}) get_{number}(view.payload(), x.value.{name});");
         }
         put += "\n        pack_box(values, from, *own.parts[x.tag], x.tag);\n    });";
-        (self.structure(shapes.name(id), format!("    int tag;\n    union {{\n{text}    }} value;\n")), put, get)
+        (self.structure(shapes.name(id), format!("    int tag;\n    union {{\n{text}    }} value;\n")), put, get, drop)
     }
 }

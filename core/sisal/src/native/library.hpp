@@ -5,6 +5,7 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <memory>
 
 namespace sisal {
 
@@ -61,10 +62,147 @@ template <class Array, class Get> void get_array(const View& view, Array& array,
     for (Word index = 0; index < view.object().length(); index++) get(view[index], array.elements[index]);
 }
 
+template <class Array, class Drop> void drop_array(const Array& array, Drop drop) {
+    if (array.dimensions < 1) return;
+    Word count = array.lower && array.upper && array.elements;
+    for (int dim = 0; count > 0 && dim < array.dimensions; dim++)
+        count *= array.upper[dim] < array.lower[dim] ? 0 : Word(array.upper[dim]) - Word(array.lower[dim]) + 1;
+    for (Word index = 0; index < count; index++) drop(array.elements[index]);
+    std::free(array.lower);
+    std::free(array.upper);
+    std::free(array.elements);
+}
+
+inline void report(Run& run) {
+    Stop reason = run.reason;
+    reason.hint.clear();
+    std::fprintf(stderr, "%s\n", reason.text().c_str());
+}
+
+/// While it lives, the values that are given to C come from this run. A stream among them keeps the run alive.
+struct Giver {
+    static inline thread_local const Giver* current = nullptr;
+
+    const std::shared_ptr<Run> run;
+    const Giver* const outer = current;
+
+    explicit Giver(std::shared_ptr<Run> run) : run(std::move(run)) { current = this; }
+    ~Giver() { current = outer; }
+};
+
+/// A stream of C's, which is read as far as the program asks. It holds a copy of the state.
+template <class Stream, class Element, void put_element(Values&, const Type&, const Element&), void drop(const Element&)>
+struct Incoming {
+    Stream stream;
+    const Type& element;
+    bool has_begun = false;
+
+    ~Incoming() {
+        if (stream.state) stream.release(stream.state);
+    }
+
+    Step advance(Word* cells) {
+        if (has_begun) {
+            Stream rest = stream.rest(stream);
+            stream.release(stream.state);
+            stream = rest;
+        }
+        has_begun = true;
+        if (!stream.state) return FAIL;
+        auto is_empty = stream.empty(stream);
+        if (is_empty.error || is_empty.value) return is_empty.error ? FAIL : END;
+        Element first = stream.first(stream);
+        Values values;
+        put_element(values, element, first);
+        drop(first);
+        std::copy(values.begin(), values.end(), cells);
+        return YIELD;
+    }
+
+    static bool step(const Worker&, Word thunk, Word answer, Word cells, Word) {
+        Incoming* it = reinterpret_cast<Incoming*>(Object(thunk)[at::CONTENT + 1]);
+        store<Word>(answer, it->advance(reinterpret_cast<Word*>(cells)));
+        return true;
+    }
+
+    static void put(Values& values, const Type& type, Stream stream) {
+        static const Layout layout = {Form::Boxed, at::CONTENT, 16, {}, nullptr,
+                                      [](Word* content) { delete reinterpret_cast<Incoming*>(content[1]); }};
+        bool is_whole = stream.state && stream.empty && stream.first && stream.rest && stream.copy && stream.release;
+        put_value(values, type, !is_whole, [&](const Type& own) {
+            stream.state = stream.copy(stream.state);
+            Object thunk = new_box(layout);
+            thunk[at::HEAD] = OUTSIDE_CODE;
+            thunk[at::CONTENT] = address(step);
+            thunk[at::CONTENT + 1] = address(new Incoming{stream, *own.parts[0]});
+            values.push_back(unfold(*own.layout, thunk));
+        });
+    }
+};
+
+/// The state of a stream that C reads. An element is computed when C first asks about it.
+template <class Stream, class Element, void get_element(const View&, Element&)> struct Outgoing {
+    std::shared_ptr<Run> run;
+    const Type& type;
+    Object cell;
+
+    /// For the first element of the error stream, which has no state to tell its type.
+    static inline std::atomic<const Type*> element{nullptr};
+
+    static Outgoing* held(const std::shared_ptr<Run>& run, const Type& type, Object cell) {
+        if (cell.is_error()) return nullptr;
+        retain(cell);
+        return new Outgoing{run, type, cell};
+    }
+
+    /// Null for an error, and once the run has stopped.
+    static Outgoing* forced(const Stream& stream) {
+        Outgoing* it = static_cast<Outgoing*>(stream.state);
+        if (!it || it->run->has_stopped()) return nullptr;
+        const Worker worker = it->run->first_worker();
+        if (force(worker, it->cell)) return it;
+        report(*it->run);
+        return nullptr;
+    }
+
+    static void get(const View& view, Stream& stream) {
+        element = view.type().parts[0];
+        stream.state = held(Giver::current->run, view.type(), view.object());
+        stream.empty = [](Stream stream) {
+            Outgoing* it = forced(stream);
+            decltype(stream.empty(stream)) answer;
+            using Truth = decltype(answer.error);
+            answer = {Truth(!it), Truth(it && !has_element(it->cell))};
+            return answer;
+        };
+        stream.first = [](Stream stream) {
+            Outgoing* it = forced(stream);
+            const Type& type = it ? *it->type.parts[0] : *element;
+            Giver giver(it ? it->run : nullptr);
+            Element first = {};
+            get_element(View(type, it && has_element(it->cell) ? &it->cell[at::ELEMENT] : type.box->error), first);
+            return first;
+        };
+        stream.rest = [](Stream stream) {
+            Outgoing* it = forced(stream);
+            stream.state = it && has_element(it->cell) ? held(it->run, it->type, it->cell[at::REST]) : nullptr;
+            return stream;
+        };
+        stream.copy = [](void* state) -> void* {
+            Outgoing* it = static_cast<Outgoing*>(state);
+            return it ? held(it->run, it->type, it->cell) : nullptr;
+        };
+        stream.release = [](void* state) {
+            std::unique_ptr<Outgoing> it(static_cast<Outgoing*>(state));
+            if (it) release(it->cell);
+        };
+    }
+};
+
 /// One call from C. A run that stops says why on standard error, and all its results are errors.
 class Call {
   public:
-    explicit Call(const Program& program) : program(program) {}
+    explicit Call(const Program& program) : program(program), giver(std::make_shared<Run>(program, default_settings())) {}
     ~Call() {
         for (std::size_t index = 0; index < program.results.count; index++) release_value(*program.results[index], cells(index));
     }
@@ -75,17 +213,17 @@ class Call {
     View result(std::size_t index) const { return View(*program.results[index], cells(index)); }
 
     void run() {
-        Run run(program, default_settings());
+        Run& run = *giver.run;
         results.resize(words_of(program.results));
         if (program.start(run.first_worker(), address(arguments.data()), address(results.data()), 0, 0)) return;
-        run.reason.hint.clear();
-        std::fprintf(stderr, "%s\n", run.reason.text().c_str());
+        report(run);
         results.clear();
         for (const Type* type : program.results) push_error(results, *type);
     }
 
   private:
     const Program& program;
+    Giver giver;
     Values results;
 
     const Word* cells(std::size_t index) const { return results.data() + words_of({program.results.items, index}); }

@@ -46,6 +46,16 @@ struct Rows {
     std::vector<std::pair<Word, Values>> waiting = {};
 };
 
+/// Fetches the same part of the next row meanwhile: the copy itself stays in the cache, and leaves the memory idle.
+void copy_row(const Word* from, const Word* end, Word* to, Word stride) {
+    for (; end - from >= 8; from += 8, to += 8) {
+        __builtin_prefetch(reinterpret_cast<const void*>(address(to) + 8 * stride));
+        __builtin_memcpy(to, from, 32);
+        __builtin_memcpy(to + 4, from + 4, 32);
+    }
+    while (from != end) *to++ = *from++;
+}
+
 /// What a run of iterations has gathered.
 struct Partial {
     Word* words;
@@ -130,7 +140,7 @@ struct Job {
             if (!piece(worker, words, {row, row + 1})) return false;
             const Word *fresh = buffer.get() + words[2], *end = buffer.get() + inner;
             if (std::find(rows->shared.begin(), rows->shared.end(), row) == rows->shared.end()) {
-                std::copy(fresh, end, &rows->matrix[first + words[2]]);
+                copy_row(fresh, end, &rows->matrix[first + words[2]], inner);
             } else {
                 std::lock_guard<std::mutex> guard(rows->lock);
                 rows->waiting.emplace_back(first + words[2], Values(fresh, end));

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <sys/mman.h>
+#include <utility>
 
 namespace sisal {
 
@@ -18,7 +19,7 @@ constexpr Word LARGE = ~Word(0);
 #else
 constexpr Word LARGE = 64 << 10;
 #endif
-constexpr Word PAGE = 4096, HUGE_PAGE = 2 << 20, CACHE_LINE = 64, MOST_SPARE_BLOCKS = 8;
+constexpr Word PAGE = 4096, HUGE_PAGE = 2 << 20, CACHE_LINE = 64, MOST_SPARE_BLOCKS = 16;
 
 std::mutex spare_lock;
 Word spare_blocks[MOST_SPARE_BLOCKS];
@@ -26,6 +27,9 @@ Word spare_blocks[MOST_SPARE_BLOCKS];
 Word pages_of(Object object) { return object & ~(PAGE - 1); }
 Word room_in_pages(Word bytes) { return (bytes + 2 * PAGE - 1) & ~(PAGE - 1); }
 void unmap(Word pages) { munmap(reinterpret_cast<void*>(pages), load<Word>(pages)); }
+
+/// Whether the block has this room, and wastes little: a quarter more, or for a small one as much again.
+bool suits(Word pages, Word room) { return load<Word>(pages) - room <= std::max(room / 4, std::min(room, HUGE_PAGE)); }
 
 Word mapped(void* pages, Word room) {
     if (pages == MAP_FAILED) return 0;
@@ -36,16 +40,14 @@ Word mapped(void* pages, Word room) {
     return address(pages);
 }
 
-/// Where no spare block fits, as much is given back as is taken, so that spare blocks never raise the peak.
+/// Takes the smallest spare block that fits. Where none does, as much is given back as is taken, so that spare blocks
+/// never raise the peak.
 Word take_pages(Word room) {
     std::unique_lock<std::mutex> guard(spare_lock);
-    for (Word& spare : spare_blocks) {
-        if (spare && load<Word>(spare) - room <= room / 4) {
-            Word pages = spare;
-            spare = 0;
-            return pages;
-        }
-    }
+    Word* best = nullptr;
+    for (Word& spare : spare_blocks)
+        if (spare && suits(spare, room) && (!best || load<Word>(spare) < load<Word>(*best))) best = &spare;
+    if (best) return std::exchange(*best, 0);
     Word freed = 0;
     for (Word& spare : spare_blocks) {
         if (!spare || freed >= room) continue;
@@ -125,7 +127,7 @@ Object resized(Object array, Word capacity) {
 #ifdef MREMAP_MAYMOVE
     } else if (before >= LARGE && after >= LARGE) {
         Word pages = pages_of(array), room = room_in_pages(after);
-        if (load<Word>(pages) - room > room / 4)
+        if (!suits(pages, room))
             pages = mapped(mremap(reinterpret_cast<void*>(pages), load<Word>(pages), room, MREMAP_MAYMOVE), room);
         moved = pages ? pages + array % PAGE : 0;
 #endif

@@ -20,6 +20,24 @@ fn passing(is_in: bool, is_out: bool, is_raw: bool) -> Passing {
 }
 
 impl Declarer<'_> {
+    fn is_text(&self, ty: &Ty) -> bool {
+        match self.all.underlying(ty) {
+            Ty::Array(array) => {
+                array.element == Ty::Character || matches!(&array.element, Ty::Foreign(it) if it.contains("char"))
+            }
+            Ty::Foreign(text) => text.contains("char"),
+            other => other == Ty::Character,
+        }
+    }
+
+    /// Of the foreign types, any that is no pointer.
+    fn is_number(&self, ty: &Ty) -> bool {
+        match self.all.underlying(ty) {
+            Ty::Foreign(text) => !text.contains(['*', '&', '[']),
+            other => matches!(other, Ty::Integer | Ty::Real),
+        }
+    }
+
     /// Turns a declaration in a foreign interface into what Sisal sees.
     pub(super) fn make_foreign(&mut self, item: ItemId, function: &ast::Function, procedure: &mut Procedure) {
         let Some(written) = function.signature() else { return };
@@ -44,6 +62,13 @@ impl Declarer<'_> {
             let mode = passing(param.is_in(), param.is_out(), param.is_raw());
             if let Some(fault) = self.passing_fault(mode, ty) {
                 self.report(Problem::error("bad-foreign", self.place(item, &param), fault));
+            }
+            // The length of a text does go by value, after the other arguments.
+            let may_be_length = params.iter().any(|(_, ty)| self.is_text(ty));
+            if &*language == "Fortran" && mode == Passing::Value && self.is_number(ty) && !may_be_length {
+                let message = "this number is passed by value, and Fortran takes its address";
+                let hint = "write `in` before the type; or declare the routine `in C`, if it has `bind(C)` and `value`";
+                self.report(Problem::warning("bad-foreign", self.place(item, &param), message).hint(hint));
             }
             params.push((mode, ty.clone()));
         }
