@@ -9,6 +9,9 @@
 #include <pthread.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 extern const sisal::Program* const entry_program;
 /// For each of `CRASHES`; null unless the program calls foreign code.
@@ -253,6 +256,11 @@ void Command::force(Object stream) {
 int main(int count, char** words) {
     using namespace sisal;
     std::signal(SIGPIPE, SIG_IGN);
+#ifdef __GLIBC__
+    // Each step over an array of arrays frees all its rows, and by default their pages would go back to the system.
+    mallopt(M_TRIM_THRESHOLD, 128 << 20);
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+#endif
     std::set_new_handler([] { quit(Stop::memory(0, "")); });
     Options options = read_options(count, words);
     set_deadline = [](Real seconds, const char* place) { return watchdog.set(seconds, place); };
