@@ -23,7 +23,8 @@ export function claimIfSisal(document: vscode.TextDocument): void {
     return;
   }
   const code = document.getText(new vscode.Range(0, 0, 500, 0)).replace(/(\/\/|#).*|\/\*[^]*?\*\/|\/\?[^]*?\?\//g, "");
-  if (/^\s*(module|interface|import|type|contract|forward|function|operation)\s/.test(code)) {
+  const isClassic = /^\s*(%|define\s)/i.test(code);
+  if (isClassic || /^\s*(module|interface|import|type|contract|forward|function|operation)\s/.test(code)) {
     void vscode.languages.setTextDocumentLanguage(document, "sisal");
   }
 }
