@@ -153,6 +153,7 @@ impl<'a> Lowerer<'a> {
         function.is_external = is_external;
         code::prune(&mut function);
         code::flatten_branches(&mut function);
+        code::forward_stores(&mut function);
         self.tables.units[unit.0 as usize] = function;
     }
 
