@@ -40,3 +40,11 @@ factorial << funcdef x {
 }";
     assert_eq!(editor.text().trim(), expected.trim(), "\n{}", editor.text());
 }
+
+#[test]
+fn a_value_is_inspected_whole_and_not_as_the_fields_of_its_box() {
+    let source = include_bytes!("../../examples/pifagor/factorial.pfg");
+    let mut editor = Driver::open(folder_with(&[("a.pfg", source)]), Some("a.pfg"));
+    editor.until(|editor| editor.has("120"));
+    assert!(!editor.has("Table"));
+}

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use potok_ir::Preview;
+use potok_ir::{Origin, Preview};
 use potok_lang::{Analysis, Cancel, Explanation, Language, LanguageInfo};
 use potok_syntax::{Diagnostic, FileId, Files, SourceFile, TextEdit};
 use rustc_hash::FxHashMap;
@@ -89,7 +89,30 @@ impl Language for Pifagor {
         crate::io::show(value, &self.labels)
     }
 
+    fn first_error(&self, value: &Preview) -> Option<Option<Origin>> {
+        crate::io::shows_error(value, &self.labels).then_some(None)
+    }
+
+    fn boxes_values(&self) -> bool {
+        true
+    }
+
     fn explanations(&self) -> Vec<Explanation> {
         crate::codes::EXPLANATIONS.to_vec()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::atoms::{Atom, Fault};
+
+    #[test]
+    fn an_error_constant_is_an_error_and_the_padding_of_a_box_is_none() {
+        let is_error = |atom| {
+            let fields = vec![Preview::Int(crate::word::of(atom)), Preview::Real(0.0), Preview::Error(None)];
+            Pifagor::default().first_error(&Preview::Record(fields)).is_some()
+        };
+        assert_eq!([Atom::Int(120), Atom::Error(Fault::Argument)].map(is_error), [false, true]);
     }
 }

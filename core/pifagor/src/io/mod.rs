@@ -8,7 +8,7 @@ use std::sync::Arc;
 use potok_ir::{Array, Value};
 
 pub use reader::{describe, encode, read};
-pub use writer::{origin, show, write};
+pub use writer::{origin, show, shows_error, write};
 
 use crate::types::Kinds;
 use crate::word;

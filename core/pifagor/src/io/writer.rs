@@ -115,6 +115,13 @@ pub fn show(preview: &Preview, labels: &Labels) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
+/// Whether it shows an error constant. The IR's own errors in a box are only its padding.
+pub fn shows_error(preview: &Preview, labels: &Labels) -> bool {
+    let mut found = false;
+    _ = write(value_of(preview), labels, &mut io::sink(), &mut |_| found = true);
+    found
+}
+
 /// With `Nil` for what is left out.
 fn value_of(preview: &Preview) -> Value {
     match preview {
