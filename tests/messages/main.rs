@@ -51,11 +51,9 @@ fn every_code_in_use_is_explained() {
     let mut used = BTreeSet::new();
     for path in ["core/sisal/src", "core/syntax/src"].iter().flat_map(|folder| files_under(Path::new(folder), "rs")) {
         // The constants of gestures name actions, not faults.
-        if path.starts_with("core/sisal/src/gestures") {
-            continue;
-        }
-        let text = fs::read_to_string(path).unwrap();
-        for (at, maker) in makers.iter().flat_map(|maker| text.match_indices(maker)) {
+        let makers = makers.iter().filter(|maker| **maker != "&str =" || !path.starts_with("core/sisal/src/gestures"));
+        let text = fs::read_to_string(&path).unwrap();
+        for (at, maker) in makers.flat_map(|maker| text.match_indices(maker)) {
             let literal =
                 text[at + maker.len()..].trim_start().strip_prefix('"').and_then(|rest| rest.split('"').next());
             let is_code = |code: &&str| code.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-');

@@ -98,6 +98,6 @@ fn a_call_in_tail_position_takes_no_stack() {
         assert_eq!(std::fs::read_to_string(folder.path().join("output")).unwrap(), "(0, 0, 0, 0, 0, 0)\n");
         bytes
     };
-    // The smallest frames would take twice the margin. The peak counts cached pages of the binary too, which vary.
+    // The smallest frames would take twice the margin. On a busy machine a single peak can be off by more than that.
     assert!((0..5).any(|_| peak_memory(1_000_000) < peak_memory(10) + 8_000_000));
 }
