@@ -8,7 +8,7 @@ use potok_jit_runner::cpp::{self, Compiler, Project};
 use potok_jit_runner::foreign::Libraries;
 use potok_lang::native::LibraryRequest;
 use potok_lang::{Request, Target};
-use potok_syntax::{Diagnostic, Span};
+use potok_syntax::Span;
 
 use crate::execution::link;
 use crate::failure::{Failure, say};
@@ -101,10 +101,6 @@ pub fn build(arguments: Arguments) -> Result<(), Failure> {
     header.iter().try_for_each(|(path, text)| write(path, text))
 }
 
-fn refused(sources: &Sources, diagnostics: &[Diagnostic]) -> Failure {
-    sources.report(diagnostics).err().unwrap_or(Failure::REPORTED)
-}
-
 fn command(
     analysed: &Analysed,
     sources: &Sources,
@@ -113,7 +109,7 @@ fn command(
     target: &cpp::Target,
 ) -> Result<Project, Failure> {
     let request = Request { target: Target::Entry(entry), watch: None };
-    let executable = analysed.analysis.compile(&request).map_err(|errors| refused(sources, &errors))?;
+    let executable = analysed.analysis.compile(&request).map_err(|errors| sources.refuse(&errors))?;
     sources.report(&executable.warnings)?;
     let io = executable.io.native(target.place).ok_or_else(|| {
         let language = analysed.language.info().id;
@@ -135,7 +131,7 @@ fn library(
         let language = analysed.language.info().id;
         Failure::wrong(format!("a library is made of a Sisal module's interface, and this file is in `{language}`"))
     })?;
-    let mut library = library.map_err(|errors| refused(sources, &errors))?;
+    let mut library = library.map_err(|errors| sources.refuse(&errors))?;
     for (span, message) in &library.omitted {
         say(format!("warning: {message}\n --> {}", (target.place)(*span)));
     }

@@ -107,7 +107,7 @@ impl Execution<'_> {
         let mut executable = analysed
             .analysis
             .compile(&Request { target, watch: None })
-            .map_err(|diagnostics| self.sources.report(&diagnostics).err().unwrap_or(Failure::REPORTED))?;
+            .map_err(|diagnostics| self.sources.refuse(&diagnostics))?;
         self.sources.report(&executable.warnings)?;
         link(&executable.program, &Libraries::open(&self.options.link).map_err(Failure::wrong)?, self.sources)?;
         foreign::report_crashes(&executable.program);

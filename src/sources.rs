@@ -107,6 +107,11 @@ impl Sources {
         }
         if diagnostics.iter().any(Diagnostic::is_error) { Err(Failure::REPORTED) } else { Ok(()) }
     }
+
+    /// Prints why something could not be compiled.
+    pub fn refuse(&self, diagnostics: &[Diagnostic]) -> Failure {
+        self.report(diagnostics).err().unwrap_or(Failure::REPORTED)
+    }
 }
 
 impl Analysed {

@@ -6,23 +6,18 @@ mod fmt;
 mod graph;
 mod help;
 mod limits;
+mod outcome;
 mod run;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+use outcome::Outcome;
 use tempfile::TempDir;
 
 const SQUARE: &str = "function main(n: integer returns integer) n * n end function";
 
 struct Folder(TempDir);
-
-#[derive(Debug)]
-struct Outcome {
-    status: i32,
-    out: String,
-    err: String,
-}
 
 impl Folder {
     fn with(name: &str, content: impl AsRef<[u8]>) -> Folder {
@@ -47,30 +42,10 @@ impl Folder {
         let mut child = self.command(arguments).spawn().unwrap();
         // A command that needs no input may have ended already.
         child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
-        let output = child.wait_with_output().unwrap();
-        Outcome {
-            status: output.status.code().expect("no signal ends the process"),
-            out: String::from_utf8(output.stdout).unwrap(),
-            err: String::from_utf8(output.stderr).unwrap(),
-        }
+        child.wait_with_output().unwrap().into()
     }
 }
 
 fn potok(arguments: &[&str]) -> Outcome {
     Folder(TempDir::new().unwrap()).potok(arguments, "")
-}
-
-impl Outcome {
-    #[track_caller]
-    fn prints(self, out: &str) -> Outcome {
-        assert_eq!((self.status, self.out.as_str()), (0, out), "{}", self.err);
-        self
-    }
-
-    #[track_caller]
-    fn says(self, status: i32, phrases: &[&str]) -> Outcome {
-        assert_eq!(self.status, status, "{self:#?}");
-        assert!(phrases.iter().all(|phrase| self.err.contains(phrase)), "{phrases:?} in\n{}", self.err);
-        self
-    }
 }

@@ -5,22 +5,18 @@
 mod commands;
 mod foreign;
 mod libraries;
+#[path = "../cli/outcome.rs"]
+mod outcome;
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use outcome::Outcome;
 use tempfile::TempDir;
 
 /// A scratch copy of the programs.
 struct Folder(TempDir);
-
-#[derive(Debug)]
-struct Outcome {
-    status: i32,
-    out: String,
-    err: String,
-}
 
 impl Folder {
     fn new() -> Folder {
@@ -42,23 +38,6 @@ impl Folder {
         shell.env("CXXFLAGS", "-O0").env("XDG_CACHE_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
         // The address sanitiser must be the first library, and `mold -run cargo test` puts one before it.
         shell.env_remove("LD_PRELOAD");
-        let output = shell.output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Outcome { status: output.status.code().expect("no signal ends the process"), out, err }
-    }
-}
-
-impl Outcome {
-    #[track_caller]
-    fn prints(self, out: &str) -> Outcome {
-        assert_eq!((self.status, self.out.as_str()), (0, out), "{}", self.err);
-        self
-    }
-
-    #[track_caller]
-    fn says(self, status: i32, phrases: &[&str]) -> Outcome {
-        assert_eq!(self.status, status, "{self:#?}");
-        assert!(phrases.iter().all(|phrase| self.err.contains(phrase)), "{phrases:?} in\n{}", self.err);
-        self
+        shell.output().unwrap().into()
     }
 }

@@ -99,19 +99,26 @@ impl<'a> Lexer<'a> {
 
     fn token(&mut self) -> SyntaxKind {
         let start = self.at;
-        let (kind, length) = match (self.byte(0), self.byte(1)) {
+        match (self.byte(0), self.byte(1)) {
             (byte, _) if is_space(byte) => {
                 self.skip_while(is_space);
-                return WHITESPACE;
+                WHITESPACE
             }
-            (b'0'..=b'9', _) | (b'.', b'0'..=b'9') => return self.number(),
+            (b'0'..=b'9', _) | (b'.', b'0'..=b'9') => self.number(),
             (byte, _) if is_word(byte) => {
                 self.skip_while(is_word);
-                return SyntaxKind::keyword(&self.text[start..self.at]).unwrap_or(IDENT);
+                SyntaxKind::keyword(&self.text[start..self.at]).unwrap_or(IDENT)
             }
-            (b'/', b'/' | b'*' | b'?') => return self.comment(),
-            (b'"' | b'\'', _) | (b'@', b'"') => return self.quoted(),
-            (b'#', _) if self.mode == Mode::File && self.at_line_start() => return self.directive(),
+            (b'/', b'/' | b'*' | b'?') => self.comment(),
+            (b'"' | b'\'', _) | (b'@', b'"') => self.quoted(),
+            (b'#', _) if self.mode == Mode::File && self.at_line_start() => self.directive(),
+            _ => self.operator(),
+        }
+    }
+
+    /// A sign of one or two characters. All dialects have the same.
+    fn operator(&mut self) -> SyntaxKind {
+        let (kind, length) = match (self.byte(0), self.byte(1)) {
             (b':', b'=') => (ASSIGN, 2),
             (b'.', b'.') => (DOT2, 2),
             (b'*', b'*') => (STAR2, 2),

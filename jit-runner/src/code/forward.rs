@@ -35,10 +35,6 @@ struct Reuse {
     stored: Value,
 }
 
-fn holds(statement: &Statement, test: &impl Fn(&Statement) -> bool) -> bool {
-    test(statement) || statement.blocks().iter().any(|block| block.any(test))
-}
-
 fn writes(statement: &Statement) -> bool {
     match statement {
         Statement::Store(..) | Statement::Call { .. } | Statement::TailCall { .. } => true,
@@ -50,7 +46,7 @@ fn writes(statement: &Statement) -> bool {
 
 fn find(function: &Function, it: &Loop, counted: &Counted) -> Option<Reuse> {
     let statements = &it.body.statements;
-    let Statement::Store(target, stored) = *statements.iter().rfind(|it| holds(it, &writes))? else { return None };
+    let Statement::Store(target, stored) = *statements.iter().rfind(|it| it.any(&writes))? else { return None };
     let parts = |place: Place| {
         let Expr::Binary(Bin::Add, base, distance) = function.expr(place.address) else { return None };
         let Expr::Binary(Bin::Mul, counter, scale) = function.expr(distance) else { return None };
@@ -64,7 +60,7 @@ fn find(function: &Function, it: &Loop, counted: &Counted) -> Option<Reuse> {
     }
     // Nothing may write between the store and the load, and the load must be safe to do before the loop.
     let is_barrier = |it: &Statement| writes(it) || matches!(it, Statement::Guard(guard) if guard.protects);
-    statements.iter().take_while(|it| !holds(it, &is_barrier)).find_map(|statement| {
+    statements.iter().take_while(|it| !it.any(&is_barrier)).find_map(|statement| {
         let Statement::Let(load) = *statement else { return None };
         let Expr::Load(place) = function.expr(load) else { return None };
         let is_previous = i64::from(target.offset) - i64::from(place.offset) == stride;

@@ -348,6 +348,11 @@ impl Statement {
         }
     }
 
+    /// Whether it, or a statement inside it, passes the test.
+    fn any(&self, test: &impl Fn(&Statement) -> bool) -> bool {
+        test(self) || self.blocks().iter().any(|block| block.any(test))
+    }
+
     fn blocks_mut(&mut self) -> SmallVec<[&mut Block; 2]> {
         match self {
             Statement::If(branch) => branch.arms.iter_mut().collect(),
@@ -364,6 +369,6 @@ impl Statement {
 impl Block {
     /// Whether a statement at any depth passes the test.
     pub fn any(&self, test: &impl Fn(&Statement) -> bool) -> bool {
-        self.statements.iter().any(|it| test(it) || it.blocks().iter().any(|block| block.any(test)))
+        self.statements.iter().any(|it| it.any(test))
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::sync::atomic::Ordering;
 
-use potok_ir::{Binary, Const, Span, Type};
+use potok_ir::{Binary, Const, Type};
 use potok_lang::native::{comment, list, literal};
 use rustc_hash::FxHashMap;
 
@@ -13,11 +13,6 @@ use super::units::Units;
 use crate::code::UnitId;
 use crate::lower::Tables;
 use crate::runtime::{Gather, Layout, Shape, Site, Task};
-
-pub fn span(site: &Site) -> Span {
-    let (Site::Plain(span) | Site::Assert { span, .. } | Site::Probe(span, ..) | Site::Memo { span, .. }) = site;
-    *span
-}
 
 /// Numbers the types that the library must know: those of the entry, and of remembered arguments.
 struct Types<'a> {
@@ -128,7 +123,7 @@ fn task(out: &mut String, units: &Units, number: usize, task: &Task, place: &str
 pub fn write(out: &mut String, units: &Units, target: &Target) {
     let tables = units.tables;
     let mut types = Types { tables, all: Vec::new(), numbers: FxHashMap::default() };
-    let place = |site: &Site| literal(&(target.place)(span(site)));
+    let place = |site: &Site| literal(&(target.place)(site.span()));
     // Types make layouts, which must stand before them.
     let (mut rest, mut sites) = (String::new(), Vec::new());
     for (number, site) in tables.sites.iter().enumerate() {

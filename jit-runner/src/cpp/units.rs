@@ -75,7 +75,7 @@ impl<'a> Units<'a> {
             add(&mut it, UnitId(id.index() as u32), &format!("fn {}", function.name), remark, false);
         }
         for task in &tables.tasks {
-            let place = (target.place)(super::tables::span(&task.site));
+            let place = (target.place)(task.site.span());
             if let Some(fast) = task.fast {
                 add(&mut it, fast, "speculative loop", format!("A piece of the loop at {place}"), !task.is_reached);
             }

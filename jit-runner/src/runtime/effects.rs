@@ -19,7 +19,7 @@ pub enum Site {
 }
 
 impl Site {
-    pub(super) fn span(&self) -> Span {
+    pub(crate) fn span(&self) -> Span {
         let (Site::Plain(span) | Site::Assert { span, .. } | Site::Probe(span, ..) | Site::Memo { span, .. }) = self;
         *span
     }

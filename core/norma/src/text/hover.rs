@@ -207,7 +207,7 @@ impl Analysis {
             (!domain.axes.is_empty()).then(|| format!("On {}: {}.", self.sources.ranges(domain), size_of(domain))),
         );
         if let Some(pace) = pace(part, &facts.schedule, statement)
-            .filter(|_| !facts.is_faulty[statement] && lines.len() == usize::from(!domain.axes.is_empty()))
+            .filter(|_| !facts.is_faulty[statement] && part.statements[statement].iteration().is_none())
         {
             let repeats = pace.short == "once" && part.iterations_around(statement).any(|it| it.2 == Phase::Body);
             lines.push(format!("Schedule: {}{}.", pace.short, if repeats { " in each step" } else { "" }));

@@ -62,6 +62,18 @@ fn scalar_of(ty: &Ty) -> &Ty {
     ty.element().map_or(ty, scalar_of)
 }
 
+/// Each sign with the words that find it.
+fn comparisons(not_equal: &'static str) -> [(&'static str, &'static str); 6] {
+    [
+        ("<", "less than"),
+        ("<=", "less than or equal, at most"),
+        (">", "greater than"),
+        (">=", "greater than or equal, at least"),
+        ("=", "equal"),
+        (not_equal, "not equal"),
+    ]
+}
+
 impl Offers<'_, '_> {
     fn converts(&self, from: &Ty, to: &Ty) -> bool {
         from == to || self.scene.draft.original.converts(self.scene.sketch.function.range().start(), from, to)
@@ -125,7 +137,7 @@ impl Offers<'_, '_> {
     fn has_operation(&self, sign: &'static str, ty: &Ty) -> bool {
         let (analysis, ty) = (self.scene.draft.original, scalar_of(ty));
         if self.scene.draft.is_classic() {
-            return classic::is_number(ty);
+            return ty.is_classic_number();
         }
         let (scope, item) = analysis.scope_at(self.scene.sketch.function.range().start());
         let name = ProcName::Operator(sign);
@@ -166,16 +178,8 @@ impl Offers<'_, '_> {
 
     fn tests(&mut self) {
         self.group = "Comparison and logic";
-        let signs = [
-            ("<", "less than"),
-            ("<=", "less than or equal, at most"),
-            (">", "greater than"),
-            (">=", "greater than or equal, at least"),
-            ("=", "equal"),
-            ("!=", "not equal"),
-        ];
         let brought = matches!(self.wish, Wish::From(_));
-        for (sign, detail) in signs {
+        for (sign, detail) in comparisons("!=") {
             let base = if sign.contains(['<', '>']) { "<" } else { "=" };
             let ty = self.subject(|ty| brought && self.has_operation(base, ty), Ty::Integer);
             let text = format!("{} {sign} {}", self.literal(&ty), self.literal(scalar_of(&ty)));

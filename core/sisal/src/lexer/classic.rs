@@ -2,7 +2,7 @@
 
 use potok_syntax::Diagnostic;
 
-use super::{Lexer, is_word, range, sign};
+use super::{Lexer, is_word, range};
 use crate::syntax::SyntaxKind::{self, *};
 
 /// Old files have form feeds, end-of-file marks and the like between their lines.
@@ -49,37 +49,25 @@ pub(crate) fn included(line: &str) -> Option<&str> {
 impl Lexer<'_> {
     pub(super) fn classic_token(&mut self) -> SyntaxKind {
         let start = self.at;
-        let (kind, length) = match (self.byte(0), self.byte(1)) {
+        match (self.byte(0), self.byte(1)) {
             (byte, _) if is_blank(byte) => {
                 self.skip_while(is_blank);
-                return WHITESPACE;
+                WHITESPACE
             }
-            (b'0'..=b'9', _) | (b'.', b'0'..=b'9') => return self.classic_number(),
+            (b'0'..=b'9', _) | (b'.', b'0'..=b'9') => self.classic_number(),
             (byte, _) if is_word(byte) => {
                 self.skip_while(is_word);
-                return SyntaxKind::classic_keyword(&self.text[start..self.at].to_ascii_lowercase()).unwrap_or(IDENT);
+                SyntaxKind::classic_keyword(&self.text[start..self.at].to_ascii_lowercase()).unwrap_or(IDENT)
             }
-            (b'%', b'$') => return self.classic_pragma(LINE_COMMENT),
-            (b'#', _) if self.at_line_start() => return self.classic_pragma(DIRECTIVE),
+            (b'%', b'$') => self.classic_pragma(LINE_COMMENT),
+            (b'#', _) if self.at_line_start() => self.classic_pragma(DIRECTIVE),
             (b'%', _) => {
                 self.skip_line();
-                return LINE_COMMENT;
+                LINE_COMMENT
             }
-            (b'"' | b'\'', _) => return self.quoted(),
-            (b':', b'=') => (ASSIGN, 2),
-            (b'.', b'.') => (DOT2, 2),
-            (b'*', b'*') => (STAR2, 2),
-            (b'|', b'|') => (PIPE2, 2),
-            (b'~' | b'!', b'=') => (NE, 2),
-            (b'<', b'=') => (LE, 2),
-            (b'>', b'=') => (GE, 2),
-            (byte, _) => match sign(byte) {
-                Some(kind) => (kind, 1),
-                None => return self.outside_alphabet(),
-            },
-        };
-        self.at += length;
-        kind
+            (b'"' | b'\'', _) => self.quoted(),
+            _ => self.operator(),
+        }
     }
 
     fn classic_number(&mut self) -> SyntaxKind {

@@ -171,6 +171,10 @@ impl Ty {
         matches!(self, Ty::Array(array) if array.family == Family::EagerStream)
     }
 
+    pub fn is_classic_number(&self) -> bool {
+        matches!(self, Ty::Integer | Ty::Single | Ty::Double)
+    }
+
     pub fn is_real(&self) -> bool {
         matches!(self, Ty::Real | Ty::Single | Ty::Double)
     }

@@ -53,6 +53,12 @@ impl Bench {
         Bench::at(Path::new("no-such-folder/program.sis"), text)
     }
 
+    pub fn with_function(mut self, name: &str, parameters: &[[&str; 2]]) -> Bench {
+        self.make(Gesture::NewCanvas { name: name.into() });
+        parameters.iter().for_each(|answers| _ = self.act("add-parameter", &[], answers));
+        self
+    }
+
     pub fn at(path: &Path, text: &str) -> Bench {
         let (files, language) = (Arc::new(Files::new(None)), Arc::new(Sisal::default()));
         let analysis = language.analysis(&files, &files.set_buffer(path, text), None, &Cancel::default()).unwrap();

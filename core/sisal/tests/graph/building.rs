@@ -1,14 +1,9 @@
 //! Whole programs, built from an empty file by gestures alone.
 
-use potok_lang::graph::Gesture;
-
 use crate::bench::Bench;
 
 fn function(name: &str, parameters: &[[&str; 2]]) -> Bench {
-    let mut bench = Bench::new("");
-    bench.make(Gesture::NewCanvas { name: name.into() });
-    parameters.iter().for_each(|answers| _ = bench.act("add-parameter", &[], answers));
-    bench
+    Bench::new("").with_function(name, parameters)
 }
 
 #[test]

@@ -9,10 +9,7 @@ use crate::bench::Bench;
 use crate::random::{commented, rounds, shake};
 
 fn function(name: &str, parameters: &[[&str; 2]]) -> Bench {
-    let mut bench = Bench::new("% Built by gestures.\n");
-    bench.make(Gesture::NewCanvas { name: name.into() });
-    parameters.iter().for_each(|answers| _ = bench.act("add-parameter", &[], answers));
-    bench
+    Bench::new("% Built by gestures.\n").with_function(name, parameters)
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use potok_ir::{Binary, Const, Unary};
 
-use super::is_number;
 use crate::ast;
 use crate::check::checker::Checker;
 use crate::codes::Problem;
@@ -68,10 +67,10 @@ impl Checker<'_> {
             CATENATE_KW if ty.element().is_some() => return Some(Gather::Catenate),
             SUM_KW if ty == Ty::Boolean => Binary::Or,
             PRODUCT_KW if ty == Ty::Boolean => Binary::And,
-            SUM_KW if is_number(&ty) => Binary::Add,
-            PRODUCT_KW if is_number(&ty) => Binary::Mul,
-            LEAST_KW if is_number(&ty) => Binary::Min,
-            GREATEST_KW if is_number(&ty) => Binary::Max,
+            SUM_KW if ty.is_classic_number() => Binary::Add,
+            PRODUCT_KW if ty.is_classic_number() => Binary::Mul,
+            LEAST_KW if ty.is_classic_number() => Binary::Min,
+            GREATEST_KW if ty.is_classic_number() => Binary::Max,
             kind => {
                 let message = format!("there is no `{}` of `{ty}`", reducer.text());
                 let hint = if kind == CATENATE_KW { "it joins arrays or streams" } else { "it takes numbers" };

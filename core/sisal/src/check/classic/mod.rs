@@ -84,7 +84,7 @@ impl Checker<'_> {
 
     /// Adds the hint and the fix that turn one kind of number into another.
     fn with_conversion(&self, problem: Problem, value: ExprId, to: &Ty) -> Problem {
-        if !is_number(&self.ty(value)) || !is_number(to) {
+        if !self.ty(value).is_classic_number() || !to.is_classic_number() {
             return problem;
         }
         let place = self.body[value].place;
@@ -96,8 +96,4 @@ impl Checker<'_> {
     fn error_value(&mut self, ty: Ty) -> ExprId {
         self.push(ExprKind::Error, ty)
     }
-}
-
-fn is_number(ty: &Ty) -> bool {
-    matches!(ty, Ty::Integer | Ty::Single | Ty::Double)
 }

@@ -2,7 +2,6 @@
 
 use potok_ir::{Binary, Unary};
 
-use super::is_number;
 use crate::ast;
 use crate::check::checker::Checker;
 use crate::codes::Problem;
@@ -13,17 +12,17 @@ use crate::types::{Commas, Ty};
 
 /// What a sign does to `count` operands of this type, and the type of the result.
 fn meaning(sign: SyntaxKind, count: usize, ty: &Ty) -> Option<(Intrinsic, Ty)> {
-    let (is_boolean, is_ordered) = (*ty == Ty::Boolean, is_number(ty) || *ty == Ty::Character);
+    let (is_boolean, is_ordered) = (*ty == Ty::Boolean, ty.is_classic_number() || *ty == Ty::Character);
     let op = match (sign, count) {
-        (PLUS, 1) if is_number(ty) => return Some((Intrinsic::Identity, ty.clone())),
-        (MINUS, 1) if is_number(ty) => return Some((Intrinsic::Unary(Unary::Neg), ty.clone())),
+        (PLUS, 1) if ty.is_classic_number() => return Some((Intrinsic::Identity, ty.clone())),
+        (MINUS, 1) if ty.is_classic_number() => return Some((Intrinsic::Unary(Unary::Neg), ty.clone())),
         (BANG, 1) if is_boolean => return Some((Intrinsic::Unary(Unary::Not), Ty::Boolean)),
         (PIPE2, _) if ty.is_eager_stream() => return Some((Intrinsic::Concat, ty.clone())),
         (PIPE2, _) if ty.element().is_some() => return Some((Intrinsic::Classic(Classic::Concat), ty.clone())),
-        (PLUS, 2) if is_number(ty) => Binary::Add,
-        (MINUS, 2) if is_number(ty) => Binary::Sub,
-        (STAR, _) if is_number(ty) => Binary::Mul,
-        (SLASH, _) if is_number(ty) => Binary::Div,
+        (PLUS, 2) if ty.is_classic_number() => Binary::Add,
+        (MINUS, 2) if ty.is_classic_number() => Binary::Sub,
+        (STAR, _) if ty.is_classic_number() => Binary::Mul,
+        (SLASH, _) if ty.is_classic_number() => Binary::Div,
         (AMP, _) if is_boolean => Binary::And,
         (PIPE, _) if is_boolean => Binary::Or,
         (EQ, _) if is_ordered || is_boolean => Binary::Eq,

@@ -1,12 +1,8 @@
 //! The offers in the spelling of Sisal 1.2. An operand has the very type that its node takes: nothing converts.
 
-use super::{Offers, Wish};
+use super::{Offers, Wish, comparisons};
 use crate::gestures::literals::{fraction, is_scalar, named_types};
 use crate::types::Ty;
-
-pub(super) fn is_number(ty: &Ty) -> bool {
-    matches!(ty, Ty::Integer | Ty::Single | Ty::Double)
-}
 
 impl Offers<'_, '_> {
     pub(super) fn classic(&mut self) {
@@ -20,7 +16,7 @@ impl Offers<'_, '_> {
 
     fn classic_operators(&mut self) {
         self.group = "Arithmetic";
-        let number = self.subject(is_number, Ty::Integer);
+        let number = self.subject(Ty::is_classic_number, Ty::Integer);
         let signs = [
             ("+", "add, plus, sum", 0),
             ("-", "subtract, minus, difference", 0),
@@ -36,15 +32,7 @@ impl Offers<'_, '_> {
 
         self.group = "Comparison and logic";
         let brought = matches!(self.wish, Wish::From(_));
-        let signs = [
-            ("<", "less than"),
-            ("<=", "less than or equal, at most"),
-            (">", "greater than"),
-            (">=", "greater than or equal, at least"),
-            ("=", "equal"),
-            ("~=", "not equal"),
-        ];
-        for (sign, detail) in signs {
+        for (sign, detail) in comparisons("~=") {
             let is_ordering = sign.contains(['<', '>']);
             let ty = self.subject(|ty| brought && is_scalar(ty) && !(is_ordering && *ty == Ty::Boolean), Ty::Integer);
             self.expr(sign, sign, detail, format!("{0} {sign} {0}", self.literal(&ty)), &[&ty], &Ty::Boolean);
@@ -69,7 +57,7 @@ impl Offers<'_, '_> {
         let (i, x, integers) =
             (draft.free_name(&["i", "j", "k"]), draft.free_name(&["x", "y", "z"]), self.array(1, Ty::Integer));
         let (head, term, gives) = match self.wish {
-            Wish::To(ty) if is_number(ty) => {
+            Wish::To(ty) if ty.is_classic_number() => {
                 ("value of sum", (*ty != Ty::Integer).then(|| self.literal(ty)), ty.clone())
             }
             Wish::To(ty) if let Some(element) = ty.element() => {

@@ -71,26 +71,18 @@ impl Lowerer<'_, '_> {
     }
 
     fn holds_for_all(&mut self, array: Port, test: impl FnOnce(&mut Self, Port) -> Port) -> Port {
-        let bounds = self.box_of(array);
+        let bounds = self.dimensions(array);
         let least = self.for_loop(&bounds, &[], false, |it, indices, _| {
-            let element = it.element_at(array, indices);
+            let element = it.index(array, indices);
             let holds = test(it, element);
             Turn::of_term(Reduce::Least, it.builder.unary(Unary::ToInt, holds))
         });
         self.op_with(Binary::Ne, least.terms[0].value, 0)
     }
 
-    pub(super) fn box_of(&mut self, array: Port) -> Vec<Bounds> {
-        (0..self.rank(array)).map(|dim| self.dimension(array, dim)).collect()
-    }
-
     fn fixed_box(&mut self, ty: &ArrayTy) -> Vec<Bounds> {
         let bounds = ty.fixed.iter().flatten();
         bounds.map(|dim| Bounds { first: self.builder.int(*dim.lower), last: self.builder.int(dim.upper()) }).collect()
-    }
-
-    pub(super) fn element_at(&mut self, array: Port, indices: &[Port]) -> Port {
-        self.builder.one(Op::Index, &[&[array], indices].concat())
     }
 
     /// Runs `visit` on the indices and the address of each element in turn. If it gives values, they make an array.
@@ -267,7 +259,7 @@ impl Lowerer<'_, '_> {
         match form {
             Form::Text => self.write_text(value, false),
             Form::Array { element, .. } => {
-                let bounds = self.box_of(value);
+                let bounds = self.dimensions(value);
                 let block = self.room_for_items(&bounds, element);
                 self.write_items(element, block, value, copies);
                 block
@@ -281,9 +273,9 @@ impl Lowerer<'_, '_> {
     }
 
     fn write_items(&mut self, element: &Form, address: Port, array: Port, copies: bool) {
-        let bounds = self.box_of(array);
+        let bounds = self.dimensions(array);
         self.each_item(&bounds, element.layout().size(), address, |it, indices, item| {
-            let value = it.element_at(array, indices);
+            let value = it.index(array, indices);
             it.write(element, item, value, copies);
             None
         });
@@ -363,7 +355,7 @@ impl Lowerer<'_, '_> {
             Form::Text => self.read_text(block, false),
             Form::Array { ty, element, .. } => {
                 let bounds = match source.before {
-                    Some(before) => self.box_of(before),
+                    Some(before) => self.dimensions(before),
                     None => self.fixed_box(ty),
                 };
                 self.read_items(element, &bounds, block, source)
@@ -374,7 +366,7 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn read_items(&mut self, element: &Form, bounds: &[Bounds], address: Port, source: Source) -> Port {
         let array = self.each_item(bounds, element.layout().size(), address, |it, indices, item| {
-            let before = source.before.map(|array| it.element_at(array, indices));
+            let before = source.before.map(|array| it.index(array, indices));
             Some(it.read(element, item, Source { before, ..source }))
         });
         self.guard(array.expect("each item gives an element"), &[address])
@@ -427,9 +419,9 @@ impl Lowerer<'_, '_> {
             _ => matches!(form, Form::Text | Form::Array { is_inline: false, .. }),
         };
         if element.any(&needs_care) {
-            let bounds = self.box_of(array);
+            let bounds = self.dimensions(array);
             self.each_item(&bounds, element.layout().size(), address, |it, indices, item| {
-                let value = it.element_at(array, indices);
+                let value = it.index(array, indices);
                 it.clear(element, item, value, copies);
                 None
             });

@@ -43,8 +43,9 @@ impl Refusal {
 /// The IR's type for the foreign type that is spelled so.
 pub(super) fn wire(all: &Declarations, text: &str) -> Type {
     let is_this = |ty: Ty| matches!(all.underlying(&ty), Ty::Foreign(it) if &*it == text);
-    match Spelling::of(text).layout() {
-        _ if Spelling::of(text).is_void() => Type::Nil,
+    let spelling = Spelling::of(text);
+    match spelling.layout() {
+        _ if spelling.is_void() => Type::Nil,
         Some(layout) if layout.is_real() => Type::Real,
         layout
             if layout == Some(CType::Pointer)

@@ -107,8 +107,8 @@ fn readings(all: &Declarations, ty: &Ty) -> Vec<Type> {
             names.map(|name| Type::Named(name.to_string())).collect()
         }
         Ty::Foreign(text) => {
-            let Spelling { base, is_const, stars, .. } = &Spelling::of(&text);
-            let base = Spelling::of(&text).letters().map_or_else(|| vec![Type::Named(base.clone())], built_in);
+            let spelling @ Spelling { base, is_const, stars, .. } = &Spelling::of(&text);
+            let base = spelling.letters().map_or_else(|| vec![Type::Named(base.clone())], built_in);
             let way: String = stars.iter().rev().map(|star| if *star == '&' { 'R' } else { 'P' }).collect();
             let ways = [way.as_str(), &format!("{way}K")];
             derived(&base, if way.is_empty() { &ways[..1] } else { &ways[usize::from(*is_const)..] })

@@ -13,12 +13,12 @@ const WIDE: CType = CType::Signed(4);
 impl Lowerer<'_, '_> {
     /// A new block with the characters of a sound string.
     pub(super) fn write_text(&mut self, string: Port, is_wide: bool) -> Port {
-        let (bounds, length) = (self.box_of(string), self.extent(string, 0));
+        let (bounds, length) = (self.dimensions(string), self.extent(string, 0));
         let count = self.op_with(Binary::Add, length, 1);
         // No character takes more than four bytes.
         let block = self.builder.allocate(count, 4);
         self.for_loop(&bounds, &[block], true, |it, indices, state| {
-            let character = it.element_at(string, indices);
+            let character = it.index(string, indices);
             let code = it.builder.unary(Unary::ToInt, character);
             Turn::of_state(smallvec![if is_wide {
                 it.put_unit(WIDE, state[0], code)
