@@ -17,7 +17,7 @@ use crate::origins::Errors;
 use crate::progress::{self, Progress};
 use crate::sources::{Analysed, Sources};
 use crate::stopwatch::Stopwatch;
-use crate::{limits, loops};
+use crate::{cluster, limits, loops};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Running")]
@@ -90,7 +90,7 @@ impl Execution<'_> {
         let files = sources.files.clone();
         let watchdog = Watchdog::start(max_memory, move |stop| {
             progress::erase();
-            std::process::exit(Failure::stopped(&stop, &files).report())
+            cluster::end(Err(Failure::stopped(&stop, &files)))
         });
         if let Some(seconds) = options.timeout {
             watchdog.limit_time(seconds, None);
@@ -109,8 +109,12 @@ impl Execution<'_> {
             .compile(&Request { target, watch: None })
             .map_err(|diagnostics| self.sources.refuse(&diagnostics))?;
         self.sources.report(&executable.warnings)?;
+        executable.program.sharing.is_on = cluster::transport().is_some() && self.options.engine == Engine::Jit;
         link(&executable.program, &Libraries::open(&self.options.link).map_err(Failure::wrong)?, self.sources)?;
         foreign::report_crashes(&executable.program);
+        if cluster::is_follower() {
+            return self.follow(&executable);
+        }
         let reading = Instant::now();
         let needs_nothing = executable.program.function(executable.entry).signature.params.is_empty();
         let mut early = input::read_files(&supply, &*executable.io, self.sources).transpose()?;
@@ -131,6 +135,14 @@ impl Execution<'_> {
         let unneeded = (takes_nothing && matches!(supply, Supply::Standard)).then(Unneeded::listen);
         let compiled = self.compile(&executable)?;
         let compile_time = self.began.elapsed() - reading;
+        if cluster::transport().is_some() && !compiled.as_ref().is_some_and(Compiled::is_shared) {
+            let reason = match (self.options.engine, executable.program.sharing.is_empty()) {
+                (Engine::Interp, _) => "the reference evaluator shares no work",
+                (_, true) => "the program has no `DISTRIBUTION INDEX` or `cloud_compute`",
+                (_, false) => "nothing can be shared, and `--explain` says why",
+            };
+            say(format!("note: rank 0 runs alone: {reason}"));
+        }
 
         let supply = if unneeded.is_some() { Supply::Nothing } else { supply };
         let input = early.map_or_else(|| input::read(&supply, &*executable.io, self.sources), Ok)?;
@@ -152,6 +164,20 @@ impl Execution<'_> {
         self.print(analysed, &executable, results, format)?;
         if self.options.timings {
             self.print_timings(compile_time, stopwatch.total());
+        }
+        Ok(())
+    }
+
+    /// The part of a rank other than 0, which neither reads nor prints.
+    fn follow(&self, executable: &Executable) -> Result<(), Failure> {
+        cluster::forget_unsaid();
+        if !executable.program.sharing.is_on || executable.program.sharing.is_empty() {
+            return Ok(());
+        }
+        let compiled = self.compile(executable)?;
+        cluster::forget_unsaid();
+        if compiled.as_ref().is_some_and(Compiled::is_shared) {
+            self.call(executable, compiled.as_ref(), Vec::new()).map_err(|stop| self.stopped(&stop))?;
         }
         Ok(())
     }
@@ -178,7 +204,13 @@ impl Execution<'_> {
     ) -> Result<Vec<Value>, Stop> {
         let Executable { program, entry, .. } = executable;
         match compiled {
-            Some(compiled) => compiled.run(arguments, &self.settings),
+            Some(compiled) => {
+                let transport = cluster::transport().filter(|_| compiled.is_shared());
+                let results = compiled.run_on(transport.clone(), arguments, &self.settings)?;
+                // Nothing is printed while another rank may still fail.
+                transport.inspect(|transport| _ = transport.all_gather(&[0]));
+                Ok(results)
+            }
             None if self.options.trace_errors => eval::trace(program, *entry, arguments, &self.settings),
             None => eval::run(program, *entry, arguments, &self.settings),
         }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use potok_ir::Stop;
 use potok_syntax::{Diagnostic, Files, ReadError};
 
-use crate::sources;
+use crate::{cluster, sources};
 
 const WRONG: i32 = 1;
 const USAGE: i32 = 2;
@@ -31,6 +31,11 @@ impl Failure {
     /// The command line is at fault.
     pub fn usage(cause: impl Display) -> Failure {
         Failure { status: USAGE, ..Failure::wrong(cause) }
+    }
+
+    /// What another rank has reported.
+    pub fn relayed(status: i32, message: String) -> Failure {
+        Failure { status, message: Some(message) }
     }
 
     pub fn stopped(stop: &Stop, files: &Files) -> Failure {
@@ -84,6 +89,9 @@ impl From<io::Error> for Failure {
 
 /// A line on standard error. Unlike `eprintln!`, it survives a closed pipe.
 pub fn say(line: impl Display) {
+    if cluster::is_follower() {
+        return cluster::keep_unsaid(line.to_string());
+    }
     writeln!(io::stderr(), "{line}").ok();
 }
 

@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod cluster;
 mod completions;
 mod edit;
 mod eval;
@@ -70,6 +71,9 @@ enum Command {
 
 impl Command {
     fn perform(self) -> Result<(), Failure> {
+        if let Command::Run(_) | Command::Eval(_) = self {
+            cluster::join()?;
+        }
         match self {
             Command::Run(arguments) => run::run(arguments),
             Command::Eval(arguments) => eval::eval(arguments),
@@ -91,5 +95,5 @@ fn main() {
     failure::describe_panics();
     let outcome = std::panic::catch_unwind(move || command.perform()).unwrap_or(Err(Failure::REPORTED));
     // Leaving at once spares us from waiting for threads that read an input which never ends.
-    std::process::exit(outcome.map_or_else(Failure::report, |()| 0));
+    cluster::end(outcome)
 }

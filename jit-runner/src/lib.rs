@@ -1,6 +1,7 @@
 //! Compiles the dataflow IR to machine code and runs it on every core.
 
 mod backend;
+mod cluster;
 mod code;
 pub mod cpp;
 mod explain;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use backend::Machine;
+pub use cluster::Transport;
 pub use explain::{LoopReport, explain};
 use potok_ir::{FunctionId, Program, Settings, Stop, Value};
 use runtime::{Run, Word};
@@ -48,9 +50,24 @@ pub fn compile(program: &Program, entry: FunctionId, options: &Options) -> Resul
 impl Compiled {
     /// Calls the entry function. Streams among the results go on running as they are read.
     pub fn run(&self, arguments: Vec<Value>, settings: &Settings) -> Result<Vec<Value>, Stop> {
+        self.run_on(None, arguments, settings)
+    }
+
+    /// Whether ranks have any work to share. That takes marks in [`Program::sharing`], switched on.
+    pub fn is_shared(&self) -> bool {
+        self.0.tables.is_shared
+    }
+
+    /// As [`Compiled::run`], on every rank of a transport together. Only rank 0 gives arguments; all get the results.
+    pub fn run_on(
+        &self,
+        transport: Option<Arc<dyn Transport>>,
+        arguments: Vec<Value>,
+        settings: &Settings,
+    ) -> Result<Vec<Value>, Stop> {
         let tables = &self.0.tables;
         let signature = &tables.program.function(tables.entry).signature;
-        if arguments.len() != signature.params.len() {
+        if arguments.len() != signature.params.len() && transport.as_ref().is_none_or(|it| it.rank() == 0) {
             return Err(Stop::Internal("the entry function takes another number of arguments".to_owned()));
         }
         let mut given = Vec::new();
@@ -59,8 +76,9 @@ impl Compiled {
             value.dispose();
         }
         let mut results: Vec<Word> = vec![0; signature.results.iter().map(|ty| tables.words(ty)).sum()];
-        let (run, frames) =
-            (Run::new(self.0.clone(), settings), [given.as_ptr() as Word, results.as_mut_ptr() as Word, 0, 0]);
+        let run = Run::new(self.0.clone(), settings, transport);
+        run.share_arguments(&mut given)?;
+        let frames = [given.as_ptr() as Word, results.as_mut_ptr() as Word, 0, 0];
         run.start(|worker| worker.call(tables.start, frames).then_some(()))?;
         let mut cells = &results[..];
         Ok(signature.results.iter().map(|ty| runtime::from_cells(&run, ty, &mut cells, true)).collect())

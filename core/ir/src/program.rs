@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Graph, Signature, Span, Type};
+use crate::{Graph, Sharing, Signature, Span, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FunctionId(u32);
@@ -33,6 +33,7 @@ pub struct Function {
 pub struct Program {
     functions: Vec<Function>,
     recursive_types: Vec<Type>,
+    pub sharing: Sharing,
 }
 
 impl Program {
@@ -62,7 +63,7 @@ impl Program {
 
     /// A program with the same types and other functions.
     pub(crate) fn with_functions(&self, functions: Vec<Function>) -> Program {
-        Program { functions, recursive_types: self.recursive_types.clone() }
+        Program { functions, recursive_types: self.recursive_types.clone(), sharing: self.sharing.clone() }
     }
 
     /// Reserves the number of a `Type::Recursive`, so that its content can mention it.

@@ -128,7 +128,7 @@ pub fn write(out: &mut String, units: &Units, target: &Target) {
     let (mut rest, mut sites) = (String::new(), Vec::new());
     for (number, site) in tables.sites.iter().enumerate() {
         let details = match site {
-            Site::Plain(_) | Site::Probe(..) => String::new(),
+            Site::Plain(_) | Site::Probe(..) | Site::Reach(..) | Site::Calls(..) => String::new(),
             Site::Assert { code, message, shown, .. } => {
                 format!(", {}, {}, {{}}, {{}}, {shown}", literal(code), literal(message))
             }

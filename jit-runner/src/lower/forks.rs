@@ -49,7 +49,9 @@ impl Lowerer<'_> {
         let may_fork = self.source.facts.is_some() && !self.tables.has_probes && !self.fast;
         let mut steps = Steps::default();
         for &node in graph.nodes(region) {
-            let is_long = may_fork && self.callee(node).is_some_and(|function| self.may_take_long(function));
+            let plan = self.source.plan;
+            let is_long = self.callee(node).is_some_and(|it| self.may_take_long(it)) && !plan.leading.contains(&node);
+            let is_long = may_fork && (is_long || plan.calls.contains(&node));
             if steps.calls.is_empty() {
                 if is_long {
                     steps.calls.push(node)
@@ -130,6 +132,13 @@ impl Lowerer<'_> {
         });
         let (task, parts) =
             (self.code.make(Symbol::Task(self.tables.tasks.len() as u32 - 1)), self.worker_word(Worker::PARTS));
+        if let Some(site) = self.shared_calls(nodes, &callees) {
+            let (frame, site) = (self.code.slot(given.len() + kinds.len()), self.site(site));
+            self.store_words(frame, 0, &given);
+            self.fallible(Helper::ShareCalls, &[task, frame, site]);
+            let cells = self.load_words(frame, given.len(), &kinds);
+            return self.read_all(&results.concat(), Spelling::Cells, &mut &cells[..]);
+        }
         let may_fork = self.code.binary(Bin::Lt, 1, parts);
         let cells = self.fork(may_fork, true, |it, forks| {
             if !forks {

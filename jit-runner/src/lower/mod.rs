@@ -16,6 +16,7 @@ mod parallel;
 mod plain_calls;
 mod regions;
 mod scalars;
+mod sharing;
 mod survey;
 mod sweeps;
 mod tables;
@@ -26,7 +27,7 @@ mod versions;
 use potok_ir::passes::{self, Facts};
 use potok_ir::{FunctionId, Graph, NodeId, Op, Port, Probe, Program, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use tables::Tables;
+pub use tables::{Tables, pointers};
 
 use crate::Options;
 use crate::code::{self, Builder, Callee, Emit, Kind, Symbol, UnitId, Value};
@@ -53,17 +54,25 @@ pub fn lower_with_lanes(program: &Program, entry: FunctionId, options: &Options,
     tables.has_probes =
         graphs().any(|graph| graph.all_nodes().any(|node| matches!(graph.op(node), Op::Probe(Probe::Value(_)))));
     let lent = survey::lent_params(&program);
+    let (plans, no_plan) = (sharing::plans(&program, entry, &mut tables.remarks), sharing::Plan::default());
+    tables.is_shared = plans[entry.index()].is_shared();
     let plain = match options.optimise {
-        true => plain_calls::versions(&program, &mut tables),
+        true => plain_calls::versions(&program, &plans, &mut tables),
         false => vec![None; lent.len()],
     };
     for id in program.function_ids() {
         let graph = &program.function(id).graph;
         let facts = if options.optimise { Some(Facts::of(graph)) } else { None };
-        let source = Source { program: &program, graph, facts: facts.as_ref(), lent: &lent, plain: &plain };
+        let plan = &plans[id.index()];
+        let source = Source { program: &program, graph, facts: facts.as_ref(), lent: &lent, plain: &plain, plan };
         Lowerer::new(&mut tables, source, true).function(id);
         let twin = unfolded.get(id.index()).and_then(Option::as_ref).map(|graph| (graph, Facts::of(graph)));
-        let alone = twin.as_ref().map_or(source, |(graph, facts)| Source { graph, facts: Some(facts), ..source });
+        let alone = twin.as_ref().map_or(source, |(graph, facts)| Source {
+            graph,
+            facts: Some(facts),
+            plan: &no_plan,
+            ..source
+        });
         Lowerer::new(&mut tables, alone, false).plain_function(id);
         if id == entry {
             Lowerer::new(&mut tables, source, true).start(id);
@@ -84,6 +93,7 @@ struct Source<'a> {
     /// For each function, the parameters that its caller keeps.
     lent: &'a [Vec<bool>],
     plain: &'a [Option<plain_calls::PlainVersion>],
+    plan: &'a sharing::Plan,
 }
 
 /// Builds one unit.

@@ -53,7 +53,8 @@ impl Lowerer<'_> {
         let (ty, indices, mut arrays) = (self.output_types(turn.node).pop()?, graph.params(body), Vec::new());
         let is_matrix = matches!(&ty, Type::Array(2, element) if matches!(**element, Type::Int | Type::Real));
         let is_only = matches!(header.reductions[..], [it] if it.kind == Reduce::Grid) && !header.ordered;
-        if self.fast || self.source.facts.is_none() || !is_matrix || !is_only {
+        let is_shared = self.source.plan.loops.contains(&turn.node);
+        if self.fast || self.source.facts.is_none() || !is_matrix || !is_only || is_shared {
             return None;
         }
         kept_arrays(graph, &indices, graph.result(body, 0)?, &mut arrays);

@@ -172,6 +172,9 @@ impl Lowerer<'_> {
             let head = [array, self.code.unary(Un::Widen, is_reused), self.code.make(rows.len() as i64)];
             let target = self.frame_of(&[&head, &rows[..]].concat());
             self.fallible(Helper::OverwriteRows, &[&arguments[..], &[target]].concat());
+        } else if self.source.plan.loops.contains(&turn.node) {
+            let shared = self.shared_loop(turn.node, nest, &arrays);
+            self.fallible(Helper::ShareLoop, &[&arguments[..], &shared].concat());
         } else {
             self.fallible(Helper::RunLoop, &arguments);
         }

@@ -27,13 +27,14 @@ fn callees(graph: &Graph) -> impl Iterator<Item = FunctionId> {
 }
 
 /// For each function, its speculative version if it has one.
-pub fn versions(program: &Program, tables: &mut Tables) -> Vec<Option<PlainVersion>> {
+pub fn versions(program: &Program, plans: &[super::sharing::Plan], tables: &mut Tables) -> Vec<Option<PlainVersion>> {
     let own = |id: FunctionId| {
         let (function, graph) = (program.function(id), &program.function(id).graph);
         let has_tasks =
             graph.all_nodes().any(|node| matches!(graph.op(node), Op::For(it) if !it.ordered || it.disjoint));
         let is_wanted = callees(graph).any(|callee| callee == id) || (id != tables.entry && !has_tasks);
         let is_able = !function.memoize
+            && !plans[id.index()].is_shared()
             && function.signature.results.iter().all(is_plain)
             && survey::obstacle_in(graph, Graph::BODY, &Default::default(), &|_| true).is_none();
         (is_wanted && is_able).then(|| has_tasks || callees(graph).count() > 1)

@@ -62,7 +62,7 @@ impl Lowerer<'_> {
 
     fn nodes(&mut self, region: RegionId, owned: Vec<Port>, is_tail: bool) -> Vec<Val> {
         let (graph, steps) = (self.graph, self.steps(region));
-        let results = graph.results(region);
+        let (results, is_in_step) = (graph.results(region), self.is_in_step(region));
         let mut last_use: FxHashMap<Port, usize> = FxHashMap::default();
         let mut turns = Vec::new();
         for (position, step) in steps.iter().enumerate() {
@@ -94,7 +94,10 @@ impl Lowerer<'_> {
             let used = turn.inputs.iter().chain(&turn.captures).copied();
             turn.dying = used.filter(|port| last_use[port] == position && held.remove(port)).collect();
             self.span = graph.span(turn.node);
-            let vals = if step.len() > 1 { self.fork_calls(step, &mut turn) } else { self.node(&mut turn) };
+            let renamed = if is_in_step { self.fetch_for(step) } else { Vec::new() };
+            let is_fork = step.len() > 1 || self.source.plan.calls.contains(&turn.node);
+            let vals = if is_fork { self.fork_calls(step, &mut turn) } else { self.node(&mut turn) };
+            self.vals.extend(renamed);
             if reads_part && !is_lent {
                 self.retain(&vals[0]);
             }
@@ -103,13 +106,16 @@ impl Lowerer<'_> {
             self.bind(&outputs, vals);
             adopt(self, &mut held, self.with_references(outputs.into_iter().filter(|_| !is_lent)));
         }
+        let renamed = if is_in_step { self.fetch_results(region) } else { Vec::new() };
         let result = |&port: &Port| {
             if !held.remove(&port) {
                 self.retain(&self.val(port));
             }
             self.val(port)
         };
-        results.iter().map(result).collect()
+        let vals = results.iter().map(result).collect();
+        self.vals.extend(renamed);
+        vals
     }
 
     pub fn release_dying(&mut self, turn: &mut Turn) {

@@ -19,7 +19,7 @@ fn mentions(program: &Program, ty: &Type, test: fn(&Type) -> bool, seen: &mut Ve
         }
 }
 
-fn holds_code(program: &Program, ty: &Type) -> bool {
+pub fn holds_code(program: &Program, ty: &Type) -> bool {
     mentions(program, ty, |ty| matches!(ty, Type::Stream(_) | Type::Function(_)), &mut Vec::new())
 }
 
@@ -78,6 +78,9 @@ impl Lowerer<'_> {
     /// Why a loop has no speculative version. `in_place` are the arrays that it may change.
     pub fn obstacle(&self, node: NodeId, reductions: &[Reduction], in_place: &FxHashSet<Port>) -> Option<&'static str> {
         let (graph, outputs) = (self.graph, self.graph.outputs(node));
+        if self.source.plan.leading.contains(&node) {
+            return Some("the ranks share the work inside it");
+        }
         for (reduction, &output) in reductions.iter().rev().zip(outputs.iter().rev()) {
             let ty = graph.ty(output);
             let term = if let Reduce::List | Reduce::Grid = reduction.kind { ty.element().unwrap_or(ty) } else { ty };

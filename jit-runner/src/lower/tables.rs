@@ -31,6 +31,8 @@ pub struct Tables {
     pub remarks: Remarks,
     pub has_probes: bool,
     pub has_tasks: bool,
+    /// Some code talks to other ranks.
+    pub is_shared: bool,
     pub lanes: u8,
     pub census: Option<Arc<AtomicIsize>>,
     /// The arguments of a run may need a layout that no code makes.
@@ -85,6 +87,7 @@ impl Tables {
             remarks: Remarks::default(),
             has_probes: false,
             has_tasks: false,
+            is_shared: false,
             lanes: 2,
             census: options.count_objects.then(Arc::default),
             layouts: Mutex::default(),
@@ -148,7 +151,7 @@ impl Tables {
                 _ => self.error_cells(ty, &mut error),
             }
             let pointers = pointers(std::slice::from_ref(ty));
-            all.push(Arc::new(Layout { shape, size, pointers, error, census: self.census.clone() }));
+            all.push(Arc::new(Layout { shape, size, pointers, error, census: self.census.clone(), is_split: false }));
             all.len() as u32 - 1
         })
     }
@@ -159,6 +162,13 @@ impl Tables {
         let mut types: Vec<(u32, &Type)> = numbers.iter().map(|((_, ty), &number)| (number, ty)).collect();
         types.sort_by_key(|(number, _)| *number);
         all.iter().cloned().zip(types.into_iter().map(|(_, ty)| ty.clone())).collect()
+    }
+
+    /// The type of the elements or the content of one of these layouts.
+    pub fn content_of(&self, layout: &Layout) -> Type {
+        let Layouts { all, numbers } = &*self.layouts();
+        let found = numbers.iter().find(|(_, number)| std::ptr::eq(&*all[**number as usize], layout));
+        found.expect("an array is fetched whole before it is sent").0.1.clone()
     }
 
     pub fn layout_for(&self, shape: Shape, ty: &Type) -> Arc<Layout> {

@@ -50,7 +50,9 @@ impl Worker {
         make: impl FnOnce(usize) -> Option<Object>,
     ) -> Object {
         let limit = self.run().settings.max_memory;
-        let fits = count.saturating_mul(layout.size as u128) <= limit.into();
+        // A rank may hold just its share of an array. If it takes more, the watchdog sees that.
+        let ranks = self.run().ranks.as_ref().map_or(1, |ranks| ranks.count());
+        let fits = count.saturating_mul(layout.size as u128) <= u128::from(limit) * ranks as u128;
         fits.then(|| make(count as usize)).flatten().unwrap_or_else(|| {
             self.stop(potok_ir::Stop::Memory { limit, span: Some(site.span()) });
             Object::NONE
@@ -97,7 +99,12 @@ pub(super) extern "C" fn new_list(worker: &Worker, site: &Site, layout: &Layout,
 }
 
 pub(super) extern "C" fn make_unique(worker: &Worker, site: &Site, array: Object) -> Object {
-    worker.with_room(site, array, 0)
+    match &worker.run().ranks {
+        Some(ranks) if array.is_split() && !array.is_unique() => {
+            worker.within_limit(site, array.layout(), array.length() as u128, |_| ranks.copy(array))
+        }
+        _ => worker.with_room(site, array, 0),
+    }
 }
 
 /// Room for one more element in a list that is being gathered, and has `length` so far.

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::convert::{from_cells, write_key};
 use super::objects::Cells;
-use super::{Object, Word, Worker};
+use super::{Object, SharedCall, Word, Worker};
+use crate::cluster::Reach;
 
 /// A place in the program that the library may have to speak of.
 #[derive(Debug)]
@@ -16,12 +17,16 @@ pub enum Site {
     Assert { span: Span, code: String, message: String, shown: usize },
     Probe(Span, Probe, Type),
     Memo { span: Span, params: Vec<Type>, words: usize, pointers: Vec<usize> },
+    Reach(Span, Reach),
+    Calls(Span, Vec<SharedCall>),
 }
 
 impl Site {
     pub(crate) fn span(&self) -> Span {
-        let (Site::Plain(span) | Site::Assert { span, .. } | Site::Probe(span, ..) | Site::Memo { span, .. }) = self;
-        *span
+        match self {
+            Site::Plain(span) | Site::Probe(span, ..) | Site::Reach(span, _) | Site::Calls(span, _) => *span,
+            Site::Assert { span, .. } | Site::Memo { span, .. } => *span,
+        }
     }
 }
 

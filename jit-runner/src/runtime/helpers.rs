@@ -2,7 +2,7 @@
 
 use potok_ir::{Math, scalar};
 
-use super::{arrays, effects, loops, objects, streams};
+use super::{arrays, effects, loops, objects, ranks, streams};
 
 macro_rules! helpers {
     ($($name:ident => $function:path,)*) => {
@@ -49,6 +49,9 @@ helpers! {
     Remember => effects::remember,
     RunLoop => loops::run_loop,
     OverwriteRows => loops::overwrite_rows,
+    ShareLoop => ranks::share_loop,
+    ShareCalls => ranks::share_calls,
+    FetchRows => ranks::fetch_rows,
     BeginFold => loops::begin_fold,
     PushTerm => loops::push_term,
     EndFold => loops::end_fold,

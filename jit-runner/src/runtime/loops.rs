@@ -78,17 +78,17 @@ pub struct Task {
 }
 
 /// What a run of iterations has gathered.
-struct Partial {
-    words: SmallVec<[Word; 12]>,
+pub(super) struct Partial {
+    pub words: SmallVec<[Word; 12]>,
     /// For each grouped reduction: the results of its blocks, or else its terms. The first part folds its blocks.
-    reals: Vec<Vec<f64>>,
+    pub reals: Vec<Vec<f64>>,
     /// The arrays of later parts, each with the first word of its reduction. They are joined once, at the end.
-    tails: Vec<(usize, Object)>,
+    pub tails: Vec<(usize, Object)>,
 }
 
 /// One execution of a task.
-struct Job<'a> {
-    task: &'a Task,
+pub(super) struct Job<'a> {
+    pub task: &'a Task,
     frame: Cells,
     /// Terms for each index of the first dimension.
     inner: u64,
@@ -117,6 +117,15 @@ fn fold_block(op: Binary, terms: &[f64]) -> f64 {
 }
 
 impl Job<'_> {
+    pub fn new(task: &Task, frame: Cells, inner: u64, is_aligned: bool) -> Job<'_> {
+        Job { task, frame, inner, is_aligned, rows: None }
+    }
+
+    /// Parts begin at multiples of this.
+    pub fn unit(&self) -> u64 {
+        if self.is_aligned && self.grouped().next().is_some() { BLOCK_LENGTH } else { 1 }
+    }
+
     fn grouped(&self) -> impl Iterator<Item = (usize, Binary)> {
         self.task
             .gathers
@@ -217,7 +226,7 @@ impl Job<'_> {
         Some(partial)
     }
 
-    fn merge(&self, mut left: Partial, right: Partial) -> Partial {
+    pub fn merge(&self, mut left: Partial, right: Partial) -> Partial {
         for (first, gather) in &self.task.gathers {
             let (a, b) = (&mut left.words[*first..], &right.words[*first..]);
             a[0] |= b[0];
@@ -258,7 +267,7 @@ impl Job<'_> {
         left
     }
 
-    fn join_tails(&self, worker: &Worker, mut partial: Partial) -> Option<Partial> {
+    pub fn join_tails(&self, worker: &Worker, mut partial: Partial) -> Option<Partial> {
         for (first, gather) in &self.task.gathers {
             let (Gather::List(layout) | Gather::Catenate(layout)) = gather else { continue };
             let tails = || partial.tails.iter().filter(|(own, _)| own == first).map(|(_, tail)| *tail);
@@ -276,7 +285,7 @@ impl Job<'_> {
     /// Runs `range` in `parts` parts, each of which may be cut into `spare` more, and adds up the time they take.
     fn share(&self, run: &Arc<Run>, range: Range<u64>, parts: u64, spare: u64, spent: &AtomicU64) -> Option<Partial> {
         let worker = || Worker::here(run, spare, false);
-        let unit = if self.is_aligned && self.grouped().next().is_some() { BLOCK_LENGTH } else { 1 };
+        let unit = self.unit();
         let units = (range.end - range.start).div_ceil(unit);
         if parts.min(units) < 2 {
             let (began, partial) = (Instant::now(), self.part(&worker(), range));
@@ -289,7 +298,7 @@ impl Job<'_> {
         Some(self.merge(left?, right?))
     }
 
-    fn finish(&self, mut partial: Partial, out: Cells) {
+    pub fn finish(&self, mut partial: Partial, out: Cells) {
         for ((first, op), reals) in self.grouped().zip(&partial.reals) {
             let (total, fold) = (f64::from_bits(partial.words[first + 1]), combine(op));
             let total = match self.is_aligned {
@@ -311,7 +320,7 @@ pub(super) extern "C" fn run_loop(
     inner: u64,
     out: Cells,
 ) -> bool {
-    let job = Job { task, frame, inner, is_aligned: true, rows: None };
+    let job = Job::new(task, frame, inner, true);
     // Each row of an array of arrays comes here, so a loop that only fills its array goes straight to its code.
     if let [(_, Gather::Nothing)] = task.gathers[..]
         && task.words <= ROW_WORDS
@@ -347,9 +356,14 @@ pub(super) extern "C" fn overwrite_rows(
 }
 
 fn run(worker: &Worker, mut job: Job, count: u64, out: Cells) -> bool {
-    let Job { task, inner, .. } = job;
+    gather_range(worker, &mut job, 0..count, true).map(|partial| job.finish(partial, out)).is_some()
+}
+
+/// Runs some iterations on as many threads as they are worth. If they are all, it chooses how the job is aligned.
+pub(super) fn gather_range(worker: &Worker, job: &mut Job, range: Range<u64>, are_all: bool) -> Option<Partial> {
+    let (task, inner, count) = (job.task, job.inner, range.end - range.start);
     if worker.parts < 2 || count < 2 {
-        return job.part(worker, 0..count).map(|partial| job.finish(partial, out)).is_some();
+        return job.part(worker, range);
     }
     let terms = count.saturating_mul(inner.max(1));
     let is_known = worker.is_alone || !task.forks;
@@ -360,16 +374,18 @@ fn run(worker: &Worker, mut job: Job, count: u64, out: Cells) -> bool {
         }
     };
     let (run, runs) = (worker.run(), task.runs.load(Ordering::Relaxed));
-    let partial = if let Some(pool) = (time >= WORTH_SHARING).then(|| run.pool()).flatten() {
+    if let Some(pool) = (time >= WORTH_SHARING).then(|| run.pool()).flatten() {
         let parts = (time / (WORTH_SHARING / 4)).min(worker.parts).min(count).next_power_of_two();
         let (spare, spent) = (worker.parts / parts, AtomicU64::new(0));
-        job.is_aligned = task.folds_blocks || count >= 8 * parts * BLOCK_LENGTH;
-        let partial = pool.install(|| job.share(run, 0..count, parts, spare, &spent));
+        if are_all {
+            job.is_aligned = task.folds_blocks || count >= 8 * parts * BLOCK_LENGTH;
+        }
+        let partial = pool.install(|| job.share(run, range.clone(), parts, spare, &spent));
         learn(spent.into_inner());
         if partial.is_none() && worker.is_alone && task.can_repeat && run.forget_failed_check() {
             // Which check fails first must not depend on the threads.
-            job.part(&Worker::here(run, 0, true), 0..count);
-            return false;
+            job.part(&Worker::here(run, 0, true), range);
+            return None;
         }
         partial.and_then(|partial| job.join_tails(worker, partial))
     } else {
@@ -379,11 +395,10 @@ fn run(worker: &Worker, mut job: Job, count: u64, out: Cells) -> bool {
         }
         let mut inner = *worker;
         inner.parts = if task.forks { 0 } else { worker.parts };
-        let partial = job.part(&inner, 0..count);
+        let partial = job.part(&inner, range);
         began.into_iter().for_each(|began| learn(began.elapsed().as_nanos() as u64));
         partial
-    };
-    partial.map(|partial| job.finish(partial, out)).is_some()
+    }
 }
 
 /// The fold of one dimension of a loop in careful code, which keeps it in its frame.

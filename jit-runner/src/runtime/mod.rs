@@ -9,6 +9,7 @@ mod effects;
 mod helpers;
 mod loops;
 mod objects;
+mod ranks;
 mod rows;
 mod streams;
 mod worker;
@@ -18,6 +19,7 @@ pub use effects::Site;
 pub use helpers::Helper;
 pub use loops::{Gather, Task};
 pub use objects::{ERROR_OBJECT, Layout, Object, Shape, at};
+pub use ranks::SharedCall;
 pub use streams::Step;
 pub use worker::{Run, Worker};
 

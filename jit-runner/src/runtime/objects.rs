@@ -27,7 +27,7 @@ pub mod at {
     pub const ELEMENT: usize = 5;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Shape {
     Array(u8),
     Boxed,
@@ -37,7 +37,7 @@ pub enum Shape {
 }
 
 /// How one kind of object lies in memory.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Layout {
     pub shape: Shape,
     /// In bytes: of an element, or of the content of a box.
@@ -48,6 +48,8 @@ pub struct Layout {
     pub error: Vec<Word>,
     /// Counts the objects that exist, if anyone asks.
     pub census: Option<std::sync::Arc<AtomicIsize>>,
+    /// Of an array that lacks some rows, which other ranks hold.
+    pub is_split: bool,
 }
 
 impl Layout {
@@ -218,6 +220,16 @@ impl Cells {
     pub(super) fn slice<'a>(self, count: usize) -> &'a [Word] {
         // SAFETY: whoever passes cells keeps that many words there, unchanged, for the length of the call.
         unsafe { std::slice::from_raw_parts(self.0 as *const Word, count) }
+    }
+
+    pub(super) fn bytes<'a>(self, count: usize) -> &'a [u8] {
+        // SAFETY: as in `slice`.
+        unsafe { std::slice::from_raw_parts(self.0 as *const u8, count) }
+    }
+
+    pub(super) fn bytes_mut<'a>(self, count: usize) -> &'a mut [u8] {
+        // SAFETY: as in `slice`, and nothing else touches them while the slice is in use.
+        unsafe { std::slice::from_raw_parts_mut(self.0 as *mut u8, count) }
     }
 
     pub(super) fn write(self, words: &[Word]) {

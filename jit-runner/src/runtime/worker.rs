@@ -7,7 +7,9 @@ use potok_ir::{Settings, Stop};
 
 use super::Word;
 use super::effects::Memo;
+use super::ranks::Ranks;
 use crate::backend::Machine;
+use crate::cluster::Transport;
 use crate::code::UnitId;
 
 /// Of each thread that runs compiled code. Only the pages that a recursion reaches take memory.
@@ -23,6 +25,7 @@ pub struct Run {
     pub(super) memo: Memo,
     pub machine: Arc<Machine>,
     pub(super) settings: Settings,
+    pub(super) ranks: Option<Ranks>,
     pool: OnceLock<Option<rayon::ThreadPool>>,
     stop: Mutex<Option<Stop>>,
     has_stopped: AtomicBool,
@@ -41,11 +44,11 @@ pub struct Worker {
 }
 
 impl Run {
-    pub fn new(machine: Arc<Machine>, settings: &Settings) -> Arc<Run> {
+    pub fn new(machine: Arc<Machine>, settings: &Settings, transport: Option<Arc<dyn Transport>>) -> Arc<Run> {
         let threads = if machine.tables.has_probes { 1 } else { settings.threads };
         let settings = Settings { threads, ..settings.clone() };
         let (memo, pool, stop, has_stopped) = Default::default();
-        Arc::new(Run { memo, machine, settings, pool, stop, has_stopped })
+        Arc::new(Run { memo, machine, settings, ranks: transport.map(Ranks::new), pool, stop, has_stopped })
     }
 
     /// `None` with one thread, and where the system refuses more.
@@ -66,10 +69,13 @@ impl Run {
     pub(super) fn resume<T>(self: &Arc<Run>, work: impl FnOnce(&Worker) -> Option<T>) -> Result<T, Stop> {
         let parts = if self.settings.threads > 1 { self.settings.threads as u64 * PARTS_PER_THREAD } else { 0 };
         let result = stacker::maybe_grow(STACK / 8, STACK, || work(&Worker::here(self, parts, true)));
-        result.ok_or_else(|| {
-            let stop = self.stop.lock().unwrap_or_else(PoisonError::into_inner).clone();
-            stop.unwrap_or_else(|| Stop::Internal("compiled code gave up without a reason".to_owned()))
-        })
+        result.ok_or_else(|| self.reason())
+    }
+
+    /// Why the run has stopped.
+    pub(super) fn reason(&self) -> Stop {
+        let stop = self.stop.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        stop.unwrap_or_else(|| Stop::Internal("compiled code gave up without a reason".to_owned()))
     }
 
     /// Lets the run go on if it has stopped at a check, and tells whether it had.
@@ -109,6 +115,12 @@ impl Worker {
     /// The first reason is the one that is kept.
     pub(super) fn stop(&self, stop: Stop) {
         self.run().stop.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(stop);
+        self.run().has_stopped.store(true, Ordering::Relaxed);
+    }
+
+    /// As `stop`, for a reason that comes before any of this rank's own.
+    pub(super) fn stop_instead(&self, stop: Stop) {
+        *self.run().stop.lock().unwrap_or_else(PoisonError::into_inner) = Some(stop);
         self.run().has_stopped.store(true, Ordering::Relaxed);
     }
 

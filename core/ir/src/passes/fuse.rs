@@ -31,6 +31,11 @@ pub(super) fn producers(graph: &Graph, context: &mut Context) -> Option<Graph> {
         let reads: Vec<NodeId> = graph.outputs(node).iter().flat_map(|&port| graph.users(port)).collect();
         // An array that nothing indexes is a result in its own right.
         let Some(&read) = reads.iter().find(|&&it| *graph.op(it) == Op::Index) else { continue };
+        let is_shared = |node: NodeId| context.program.sharing.has_loop(graph.span(node));
+        if is_shared(node) && !reads.iter().all(|&it| is_shared(it)) {
+            context.note(graph.span(node), Remark::NotFused("its reader is not shared among the ranks"));
+            continue;
+        }
         match planner.judge(node, &reads) {
             Ok(fusion) => {
                 let reader = owners(graph, graph.parent(read)).find(|&it| is_loop(graph.op(it))).unwrap_or(read);

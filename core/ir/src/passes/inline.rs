@@ -57,6 +57,8 @@ struct Profile {
     /// Some call of it may run many times.
     is_hot: bool,
     is_recursive: bool,
+    /// Some call of it may go to another process, so it must stay a call.
+    is_remote: bool,
     /// With all that is inlined into it.
     size: usize,
     is_inlined: bool,
@@ -84,6 +86,7 @@ impl<'a> Inliner<'a> {
                 let repeats = |owner| is_loop(graph.op(owner)) || graph.op(owner).is_deferred();
                 for (node, callee) in callees(graph) {
                     profiles[callee.index()].calls += 1;
+                    profiles[callee.index()].is_remote |= program.sharing.has_call(graph.span(node));
                     profiles[callee.index()].is_hot |= is_hot || owners(graph, graph.parent(node)).any(repeats);
                 }
             }
@@ -99,7 +102,8 @@ impl<'a> Inliner<'a> {
             let pays = profile.is_hot || types.any(|ty| matches!(ty, Type::Stream(_) | Type::Function(_)));
             let growth = profile.size * profile.calls.saturating_sub(1);
             let fits = profile.size <= LARGE && growth <= if pays { HOT_GROWTH } else { COLD_GROWTH };
-            profile.is_inlined = !function.memoize && !profile.is_recursive && (profile.size <= TINY || fits);
+            let must_stay = function.memoize || profile.is_recursive || profile.is_remote;
+            profile.is_inlined = !must_stay && (profile.size <= TINY || fits);
         }
         Inliner { bodies, profiles, unfolding: None, peels: false }
     }

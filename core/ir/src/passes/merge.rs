@@ -24,6 +24,7 @@ pub(super) fn siblings(graph: &Graph, context: &mut Context) -> Option<Graph> {
         effects: context.effects.tally(graph),
         unbounded: Tally::of_unbounded(graph),
         consumers: Consumers::of(graph),
+        sharing: &context.program.sharing,
         groups: Vec::new(),
         group_of: FxHashMap::default(),
     };
@@ -56,6 +57,7 @@ struct Planner<'a> {
     effects: Tally,
     unbounded: Tally,
     consumers: Consumers,
+    sharing: &'a crate::Sharing,
     groups: Vec<Group>,
     group_of: FxHashMap<NodeId, usize>,
 }
@@ -113,6 +115,7 @@ impl Planner<'_> {
         let is_alike = appends(graph, node) == appends(graph, it.members[0]);
         let limit = if uses.is_empty() { MAX_UNRELATED_SIZE } else { MAX_SIZE };
         !it.is_closed
+            && self.sharing.has_loop(graph.span(node)) == self.sharing.has_loop(graph.span(it.members[0]))
             && it.size + size(graph, body) <= limit
             && (is_alike || !uses.is_empty())
             && uses.iter().all(is_own_element)

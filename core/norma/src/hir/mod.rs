@@ -49,6 +49,8 @@ pub struct Part {
     pub results: Vec<VarId>,
     /// The heading has a mistake, so calls cannot be checked against it.
     pub has_faulty_heading: bool,
+    /// It has a `DISTRIBUTION INDEX`.
+    pub is_distributed: bool,
     pub variables: Vec<Variable>,
     /// At every depth, in source order; an iteration or a block stands before what it holds.
     pub statements: Vec<Statement>,

@@ -71,7 +71,12 @@ pub fn lower(hir: &Program, checked: &Checked, main: PartId, options: &Options) 
     shared.functions.insert((main, Vec::new()), entry);
     shared.pending.push((main, Vec::new()));
     while let Some(instance) = shared.pending.pop() {
-        let id = shared.functions[&instance];
+        let (id, part) = (shared.functions[&instance], &hir.parts[instance.0]);
+        if part.is_distributed {
+            // A statement may come from an included file, outside the part's own span.
+            let included = part.statements.iter().map(|it| it.span).filter(|&span| !part.span.contains(span));
+            shared.program.sharing.loops.extend(included.chain([part.span]));
+        }
         let graph = Lowerer::function(&mut shared, instance);
         let (params, results) = (graph.params(potok_ir::Graph::BODY), graph.results(potok_ir::Graph::BODY));
         let function = shared.program.function_mut(id);

@@ -151,6 +151,8 @@ impl Resolver<'_> {
         }
         if is_order {
             self.index_order = listed;
+        } else if let Some(part) = &mut self.part {
+            part.is_distributed = true;
         }
         Some(())
     }

@@ -78,6 +78,7 @@ impl Resolver<'_> {
             span,
             heading,
             kind,
+            is_distributed: false,
             inputs: Vec::new(),
             results: Vec::new(),
             has_faulty_heading: false,

@@ -37,6 +37,14 @@ fn mentions_subject(pragma: &ast::Pragma) -> bool {
 impl Checker<'_> {
     /// What `work` makes, with the checks of `pragmas` around it.
     pub fn covered(&mut self, pragmas: &[ast::Pragma], work: impl FnOnce(&mut Self) -> ExprId) -> ExprId {
+        let is_shared = has(pragmas, "cloud_compute");
+        let work = |it: &mut Self| {
+            if !is_shared {
+                return work(it);
+            }
+            let body = it.scoped(work);
+            if it.is_vague(body) { body } else { it.push_many(ExprKind::Shared(body), it.body[body].types.clone()) }
+        };
         let (pragmas, advice): (Vec<&ast::Pragma>, _) =
             pragmas.iter().partition(|it| ENFORCED.contains(&&*name_of(it)));
         // Advice is never computed, but a rename must reach the names in it.

@@ -219,6 +219,8 @@ pub enum ExprKind {
         seconds: ExprId,
         body: ExprId,
     },
+    /// An expression, with any number of values, whose loops and calls the ranks of a cluster may share.
+    Shared(ExprId),
 }
 
 /// Gives each value of an expression a name. An assertion has none.

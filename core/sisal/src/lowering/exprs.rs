@@ -106,8 +106,25 @@ impl Lowerer<'_, '_> {
                 let region = self.region(&[], |it, _| it.values(*body));
                 self.builder.nest(Op::Timed, &[seconds], &[region])
             }
+            ExprKind::Shared(body) => self.shared(*body),
             _ => smallvec![self.single(expr)],
         }
+    }
+
+    /// Marks the loops of `body`, and the calls that stand outside them.
+    fn shared(&mut self, body: ExprId) -> Ports {
+        let before = self.builder.graph().node_count();
+        let values = self.values(body);
+        let (graph, sharing) = (self.builder.graph(), &mut self.linker.program.sharing);
+        for node in graph.all_nodes().skip(before) {
+            match graph.op(node) {
+                Op::For(_) | Op::While(_) => sharing.loops.push(graph.span(node)),
+                // Only a region that is still open has no owner.
+                Op::Call { .. } if graph.owner(graph.parent(node)).is_none() => sharing.calls.push(graph.span(node)),
+                _ => {}
+            }
+        }
+        values
     }
 
     fn single(&mut self, expr: &Expr) -> Port {

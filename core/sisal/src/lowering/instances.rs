@@ -72,7 +72,7 @@ struct Instance {
 pub(super) struct Linker<'a> {
     pub analysis: &'a SisalAnalysis,
     watch: Option<Watch>,
-    program: Program,
+    pub program: Program,
     types: Types<'a>,
     instances: Vec<Instance>,
     known: FxHashMap<(Code, Generics), InstanceId>,

@@ -97,6 +97,7 @@ fn push_children(kind: &ExprKind, out: &mut Vec<ExprId>) {
         ExprKind::Select { base, position, .. } => out.extend(sources(position).into_iter().chain([*base])),
         ExprKind::Replace { array, placements } => out.extend(placed(placements).chain([*array])),
         ExprKind::Timed { seconds, body } => out.extend([*seconds, *body]),
+        ExprKind::Shared(body) => out.push(*body),
     }
 }
 

@@ -24,7 +24,7 @@ pub const PRAGMAS: &[(&str, &str)] = &[
     ("weight", "Roughly how many cycles a call takes."),
     ("non_used", "This value is not used."),
     ("trip_count", "Roughly how many times this loop runs."),
-    ("cloud_compute", "What follows is worth computing on another machine."),
+    ("cloud_compute", "The ranks of a cluster share the loops and calls that follow."),
     ("memoize", "The results of this function are worth remembering."),
     ("timeout", "Roughly how many seconds what follows may take. It is not enforced."),
 ];
