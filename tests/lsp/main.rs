@@ -8,7 +8,6 @@ mod files;
 mod lifetime;
 mod live;
 mod positions;
-mod rewriting;
 
 /// A module, its interface, and a program that imports it.
 const GEOMETRY: [(&str, &str); 3] = [

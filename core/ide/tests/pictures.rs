@@ -1,23 +1,23 @@
 //! The layout's invariants and the exports, on the diagrams of real programs.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use potok_ide::document::Positions;
 use potok_ide::export;
 use potok_ide::picture::{self, Colours, Layout, Pins, Point, Rect};
-use potok_lang::Cancel;
-use potok_lang::graph::{Diagram, GraphFeatures, View};
+use potok_lang::graph::{Diagram, View};
+use potok_lang::{Analysis, Cancel, Language};
 use potok_sisal::Sisal;
-use potok_sisal::analysis::SisalAnalysis;
 use potok_syntax::Files;
 
-fn analyse(path: &Path, text: &str) -> SisalAnalysis {
+fn analyse(path: &Path, text: &str) -> Arc<dyn Analysis> {
     let files = Files::new(None);
-    Sisal::default().analysis(&files, &files.set_buffer(path, text), None, &Cancel::default()).unwrap()
+    Sisal::default().analyse(&files, &files.set_buffer(path, text), None, &Cancel::default()).unwrap()
 }
 
 /// Each function with its formulas folded, and with them open.
-fn diagrams(analysis: &SisalAnalysis) -> Vec<[Diagram; 2]> {
+fn diagrams(analysis: &dyn Analysis) -> Vec<[Diagram; 2]> {
     let both = |mut view: View| {
         let folded = analysis.diagram(&view).unwrap();
         view.opened = folded.nodes().filter_map(|node| Some(node.fold.clone()?.key)).collect();
@@ -27,7 +27,7 @@ fn diagrams(analysis: &SisalAnalysis) -> Vec<[Diagram; 2]> {
 }
 
 fn of_text(text: &str) -> Vec<[Diagram; 2]> {
-    diagrams(&analyse(Path::new("no-such-folder/program.sis"), text))
+    diagrams(&*analyse(Path::new("no-such-folder/program.sis"), text))
 }
 
 fn examples() -> Vec<[Diagram; 2]> {
@@ -36,7 +36,7 @@ fn examples() -> Vec<[Diagram; 2]> {
     paths.retain(|path| path.extension().is_some_and(|it| it == "sis"));
     paths.sort();
     let all: Vec<_> =
-        paths.iter().flat_map(|it| diagrams(&analyse(it, &std::fs::read_to_string(it).unwrap()))).collect();
+        paths.iter().flat_map(|it| diagrams(&*analyse(it, &std::fs::read_to_string(it).unwrap()))).collect();
     assert!(all.len() > 40);
     all
 }
@@ -139,14 +139,14 @@ fn exports_keep_the_users_text_as_text() {
     let text =
         "// </text> & \"q\" \\N {a|b} \u{1}\nfunction f(s: string returns string) s || \"<b>&amp;\\\"\" end function";
     let analysis = analyse(Path::new("no-such-folder/program.sis"), text);
-    let all = [diagrams(&analysis).remove(0)[0].clone()];
+    let all = [diagrams(&*analysis).remove(0)[0].clone()];
     let (note, literal) = ("</text> & \"q\" \\N {a|b}", r#""<b>&amp;\"""#);
     for xml in [picture::svg(&all, &Positions::default(), &Colours::LIGHT), export::graphml(&all)] {
         let document = roxmltree::Document::parse(&xml).unwrap();
         let texts: Vec<&str> = document.descendants().filter_map(|it| it.text()).collect();
         assert!(texts.iter().any(|it| it.starts_with(note)) && texts.contains(&literal), "{xml}");
     }
-    let json: serde_json::Value = serde_json::from_str(&export::json(&all, analysis.source())).unwrap();
+    let json: serde_json::Value = serde_json::from_str(&export::json(&all, analysis.file())).unwrap();
     assert_eq!(json["functions"][0]["nodes"][1]["inputs"][1]["literal"], literal);
     assert_eq!(json["functions"][0]["edges"].as_array().unwrap().len(), 2);
     assert!(export::dot(&all).contains(r#"<in1> \"\<b\>&amp;amp;\\\"\"}"#), "{}", export::dot(&all));

@@ -9,6 +9,12 @@ use potok_ir::{FunctionId, Program, Span};
 /// A file name and its text, which is the same for every program.
 pub type Support = (&'static str, &'static str);
 
+/// The [`Support`] files of these names, which lie beside the caller's source.
+#[macro_export]
+macro_rules! support_files {
+    ($($name:literal),*) => { &[$(($name, include_str!($name))),*] };
+}
+
 /// For a command, it defines `read_arguments` and `write_results` of `command.hpp`.
 pub struct Glue {
     pub support: &'static [Support],

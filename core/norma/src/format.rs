@@ -5,9 +5,7 @@ use potok_syntax::{Diagnostic, SourceFile, TextEdit};
 
 use crate::parser::parse;
 use crate::syntax::SyntaxKind::{self, *};
-use crate::syntax::{NormaSyntax, SyntaxNode};
-
-type Element = rowan::SyntaxElement<NormaSyntax>;
+use crate::syntax::{NormaSyntax, SyntaxElement, SyntaxNode};
 
 pub fn format(file: &SourceFile) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
     let parsed = parse(file);
@@ -43,7 +41,7 @@ impl Style for Layout {
         }
     }
 
-    fn gap(&self, parent: &SyntaxNode, left: &Element, right: &Element) -> Gap {
+    fn gap(&self, parent: &SyntaxNode, left: &SyntaxElement, right: &SyntaxElement) -> Gap {
         let (kind, left, right) = (parent.kind(), left.kind(), right.kind());
         if kind.is_container() {
             return between_items(kind, left, right);

@@ -148,7 +148,7 @@ impl Sources {
     /// otherwise on that line.
     pub fn anchor(&self, statement: Span, place: Span) -> Span {
         let Some(file) = self.file(statement.file) else { return place };
-        let line = file.line_range(file.line_of(statement.range.start()));
+        let line = file.line_at(statement.range.start());
         let first = TextRange::new(statement.range.start(), statement.range.end().min(line.end()));
         let is_there = place.file == statement.file && first.contains(place.range.start());
         if is_there && place != statement { place } else { Span::new(statement.file, first) }

@@ -1,41 +1,16 @@
 //! The kinds of tokens and nodes in a NORMA syntax tree, and the few ways in which the tree is read.
 
-use potok_syntax::parser::Kind;
-
-pub type SyntaxNode = rowan::SyntaxNode<NormaSyntax>;
-pub type SyntaxToken = rowan::SyntaxToken<NormaSyntax>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum NormaSyntax {}
-
-impl rowan::Language for NormaSyntax {
-    type Kind = SyntaxKind;
-
-    fn kind_from_raw(raw: rowan::SyntaxKind) -> SyntaxKind {
-        SyntaxKind::ALL[usize::from(raw.0)]
-    }
-
-    fn kind_to_raw(kind: SyntaxKind) -> rowan::SyntaxKind {
-        kind.raw()
-    }
-}
-
 macro_rules! kinds {
     (
         signs { $($sign:ident $sign_text:literal)* }
         keywords { $($keyword:ident $keyword_text:literal)* }
         others { $($(#[$doc:meta])* $other:ident)* }
     ) => {
-        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[repr(u16)]
-        pub enum SyntaxKind { $($sign,)* $($keyword,)* $($(#[$doc])* $other,)* }
+        potok_syntax::syntax_kinds!(NormaSyntax { $($sign)* $($keyword)* $($(#[$doc])* $other)* });
 
         impl SyntaxKind {
-            const ALL: &[SyntaxKind] = &[$(Self::$sign,)* $(Self::$keyword,)* $(Self::$other,)*];
             /// A sign stands before those that it begins with.
             pub const SIGNS: &[(&str, SyntaxKind)] = &[("><", Self::NE), $(($sign_text, Self::$sign),)*];
-
 
             pub fn keyword(word: &str) -> Option<SyntaxKind> {
                 match word {
@@ -201,19 +176,6 @@ impl SyntaxKind {
     pub fn is_container(self) -> bool {
         use SyntaxKind::*;
         matches!(self, ROOT | PART | ITERATION | BOUNDARY | INITIAL | BLOCK | PARALLEL)
-    }
-}
-
-impl Kind for SyntaxKind {
-    const EOF: SyntaxKind = SyntaxKind::EOF;
-    const ERROR: SyntaxKind = SyntaxKind::ERROR;
-
-    fn raw(self) -> rowan::SyntaxKind {
-        rowan::SyntaxKind(self as u16)
-    }
-
-    fn is_hidden(self) -> bool {
-        self.is_trivia()
     }
 }
 

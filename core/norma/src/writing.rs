@@ -21,17 +21,16 @@ impl<'a> Writer<'a> {
     }
 
     fn line(&self, offset: TextSize) -> TextRange {
-        self.analysis.source().line_range(self.analysis.source().line_of(offset))
+        self.analysis.source().line_at(offset)
     }
 
     pub fn line_end(&self) -> &'static str {
-        if self.text().contains("\r\n") { "\r\n" } else { "\n" }
+        self.analysis.source().line_end()
     }
 
     /// A line end, and the indentation of the line on which `node` begins.
     pub fn new_line(&self, node: &SyntaxNode) -> String {
-        let line = &self.text()[self.line(node.text_range().start())];
-        format!("{}{}", self.line_end(), &line[..line.len() - line.trim_start().len()])
+        format!("{}{}", self.line_end(), self.analysis.source().indent_at(node.text_range().start()))
     }
 
     /// A name that no file of the program uses.

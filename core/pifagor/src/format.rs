@@ -5,9 +5,7 @@ use potok_syntax::{Diagnostic, SourceFile, TextEdit};
 
 use crate::parser::parse_file;
 use crate::syntax::SyntaxKind::{self, *};
-use crate::syntax::{PifagorSyntax, SyntaxNode};
-
-type Element = rowan::SyntaxElement<PifagorSyntax>;
+use crate::syntax::{PifagorSyntax, SyntaxElement, SyntaxNode};
 
 pub fn format(file: &SourceFile) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
     let parse = parse_file(file);
@@ -30,12 +28,12 @@ impl Style for Standard {
         }
     }
 
-    fn gap(&self, parent: &SyntaxNode, left: &Element, right: &Element) -> Gap {
+    fn gap(&self, parent: &SyntaxNode, left: &SyntaxElement, right: &SyntaxElement) -> Gap {
         let is_list = matches!(parent.kind(), DATA_LIST | PARALLEL_LIST | DELAYED_LIST);
         match (parent.kind(), left.kind(), right.kind()) {
             (_, _, SEMICOLON | COMMA) | (BODY, L_BRACE, R_BRACE) | (_, ASYNC_KW, _) => Gap::TIGHT,
             (ROOT, ..) => {
-                let mut before = std::iter::successors(Some(left.clone()), Element::prev_sibling_or_token);
+                let mut before = std::iter::successors(Some(left.clone()), SyntaxElement::prev_sibling_or_token);
                 let is_apart =
                     is_tall(right) || before.find(|it| it.as_node().is_some()).is_some_and(|it| is_tall(&it));
                 Gap::SPACE.breaks(if is_apart { Break::Blank } else { Break::Always }).indent(0)
@@ -56,7 +54,7 @@ impl Style for Standard {
 }
 
 /// Whether a definition is a function of several elements, which stands apart from its neighbours.
-fn is_tall(definition: &Element) -> bool {
+fn is_tall(definition: &SyntaxElement) -> bool {
     let functions = definition.as_node().into_iter().flat_map(SyntaxNode::children).filter(|it| it.kind() == FUNCTION);
     functions.flat_map(|it| it.children()).any(|body| body.children().count() > 1)
 }

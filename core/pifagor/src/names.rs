@@ -3,7 +3,7 @@
 use std::ops::Index;
 use std::sync::Arc;
 
-use potok_syntax::{Diagnostic, Span, TextEdit};
+use potok_syntax::{Diagnostic, Span, TextEdit, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::atoms::Atom;
@@ -235,12 +235,4 @@ impl Sources {
         };
         cycles(&edges).into_iter().filter_map(report).collect()
     }
-}
-
-/// The candidate that `name` is most likely a slip for.
-pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let (lower, limit) = (name.to_lowercase(), name.chars().count() / 3);
-    let close = candidates.filter(|it| it.len().abs_diff(name.len()) <= 2 * limit && it.len() < 100);
-    let distances = close.map(|it| (strsim::osa_distance(&lower, &it.to_lowercase()), it));
-    distances.filter(|(distance, _)| *distance <= limit).min_by_key(|it| it.0).map(|it| it.1)
 }

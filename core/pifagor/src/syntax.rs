@@ -1,40 +1,8 @@
 //! The kinds of tokens and nodes in a Pifagor syntax tree.
 
-use potok_syntax::parser::Kind;
-
-pub type SyntaxNode = rowan::SyntaxNode<PifagorSyntax>;
-pub type SyntaxToken = rowan::SyntaxToken<PifagorSyntax>;
 pub type Token = potok_syntax::parser::Token<SyntaxKind>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum PifagorSyntax {}
-
-impl rowan::Language for PifagorSyntax {
-    type Kind = SyntaxKind;
-
-    fn kind_from_raw(raw: rowan::SyntaxKind) -> SyntaxKind {
-        SyntaxKind::ALL[usize::from(raw.0)]
-    }
-
-    fn kind_to_raw(kind: SyntaxKind) -> rowan::SyntaxKind {
-        kind.raw()
-    }
-}
-
-macro_rules! kinds {
-    ($($(#[$doc:meta])* $kind:ident)*) => {
-        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[repr(u16)]
-        pub enum SyntaxKind { $($(#[$doc])* $kind,)* }
-
-        impl SyntaxKind {
-            const ALL: &[SyntaxKind] = &[$(Self::$kind,)*];
-        }
-    };
-}
-
-kinds! {
+potok_syntax::syntax_kinds!(PifagorSyntax {
     /// Never in a tree.
     EOF
     WHITESPACE LINE_COMMENT BLOCK_COMMENT
@@ -71,7 +39,7 @@ kinds! {
     /// `funcdef` or `typedef`, perhaps a `PARAMETER`, and a `BODY`.
     FUNCTION
     PARAMETER BODY PREFUNC
-}
+});
 
 pub const KEYWORDS: [(&str, SyntaxKind); 10] = {
     use SyntaxKind::*;
@@ -111,18 +79,5 @@ impl SyntaxKind {
     pub fn is_expression(self) -> bool {
         use SyntaxKind::*;
         matches!(self, BINDING | STEP | PREFUNC) || (LITERAL..=FUNCTION).contains(&self)
-    }
-}
-
-impl Kind for SyntaxKind {
-    const EOF: SyntaxKind = SyntaxKind::EOF;
-    const ERROR: SyntaxKind = SyntaxKind::ERROR;
-
-    fn raw(self) -> rowan::SyntaxKind {
-        rowan::SyntaxKind(self as u16)
-    }
-
-    fn is_hidden(self) -> bool {
-        self.is_trivia()
     }
 }

@@ -49,8 +49,6 @@ use crate::syntax::SyntaxNode;
 pub struct Parse {
     pub green: GreenNode,
     pub dialect: Dialect,
-    /// Nothing in the text spoke for a dialect, so it is the default one.
-    pub dialect_is_default: bool,
     /// In source order, with a hint on each stretch that `#if` skips.
     pub diagnostics: Vec<Diagnostic>,
     pub live_comments: Vec<LiveComment>,
@@ -90,7 +88,8 @@ impl Parse {
         }
     }
 
-    /// As [`parse_expressions`], for expressions that see this text's modules and types.
+    /// Parses `range` of `file` as an expression list that sees this text's modules and types. The list is found at
+    /// [`ast::Root::exprs`], and its nodes have their offsets in `file`.
     pub fn expressions(&self, file: &SourceFile, range: TextRange, dialect: Option<Dialect>) -> Parse {
         parse_fragment(file, range, dialect, &self.known)
     }
@@ -101,11 +100,6 @@ pub fn parse(file: &SourceFile, dialect: Option<Dialect>) -> Parse {
     let dialect = dialect.or_else(|| lexer::classic::opens(file.text()).then_some(Dialect::Classic));
     let mode = if dialect == Some(Dialect::Classic) { Mode::Classic } else { Mode::File };
     parse_tokens(file, lexer::lex(file, file.range(), mode), dialect, None)
-}
-
-/// Parses `range` of `file` as an expression list, found at [`ast::Root::exprs`]. Nodes have their offsets in `file`.
-pub fn parse_expressions(file: &SourceFile, range: TextRange, dialect: Option<Dialect>) -> Parse {
-    parse_fragment(file, range, dialect, &Known::unbounded())
 }
 
 fn parse_fragment(file: &SourceFile, range: TextRange, dialect: Option<Dialect>, scope: &Known) -> Parse {
@@ -129,8 +123,8 @@ fn parse_tokens(file: &SourceFile, lexed: Lexed, asked: Option<Dialect>, scope: 
         }
         grammar.finish()
     };
-    let (reading, dialect_is_default) = match asked {
-        Some(dialect) => (read(dialect), false),
+    let reading = match asked {
+        Some(dialect) => read(dialect),
         None => spellings::detect(read),
     };
     let Reading { events, mut diagnostics, spellings, known, dialect } = reading;
@@ -143,7 +137,6 @@ fn parse_tokens(file: &SourceFile, lexed: Lexed, asked: Option<Dialect>, scope: 
     let mut parse = Parse {
         green,
         dialect,
-        dialect_is_default,
         diagnostics: Vec::new(),
         live_comments: lexed.tokens.iter().filter_map(|token| live_comment(file, token, dialect)).collect(),
         entry: lexed.entry,

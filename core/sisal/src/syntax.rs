@@ -1,26 +1,5 @@
 //! The kinds of tokens and nodes in a Sisal syntax tree. The shape of each node is given in [`crate::ast`].
 
-use potok_syntax::parser::Kind;
-
-pub type SyntaxNode = rowan::SyntaxNode<SisalSyntax>;
-pub type SyntaxToken = rowan::SyntaxToken<SisalSyntax>;
-pub type SyntaxElement = rowan::SyntaxElement<SisalSyntax>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum SisalSyntax {}
-
-impl rowan::Language for SisalSyntax {
-    type Kind = SyntaxKind;
-
-    fn kind_from_raw(raw: rowan::SyntaxKind) -> SyntaxKind {
-        SyntaxKind::ALL[usize::from(raw.0)]
-    }
-
-    fn kind_to_raw(kind: SyntaxKind) -> rowan::SyntaxKind {
-        kind.raw()
-    }
-}
-
 macro_rules! kinds {
     (
         tokens { $($(#[$doc:meta])* $token:ident)* }
@@ -29,16 +8,12 @@ macro_rules! kinds {
         classic_keywords { $($classic:ident $classic_text:literal)* }
         nodes { $($node:ident)* }
     ) => {
-        /// Tokens come first, so that a set of them fits in 128 bits.
-        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[repr(u16)]
-        pub enum SyntaxKind { $($(#[$doc])* $token,)* $($sign,)* $($keyword,)* $($classic,)* $($node,)* }
+        // Tokens come first, so that a set of them fits in 128 bits.
+        potok_syntax::syntax_kinds!(SisalSyntax hidden PRAGMA {
+            $($(#[$doc])* $token)* $($sign)* $($keyword)* $($classic)* $($node)*
+        });
 
         impl SyntaxKind {
-            pub const ALL: &[SyntaxKind] =
-                &[$(Self::$token,)* $(Self::$sign,)* $(Self::$keyword,)* $(Self::$classic,)* $(Self::$node,)*];
-
             /// How a sign or a keyword is written.
             pub fn text(self) -> Option<&'static str> {
                 match self {
@@ -144,18 +119,5 @@ impl SyntaxKind {
 
     pub fn is_comment(self) -> bool {
         matches!(self, SyntaxKind::LINE_COMMENT | SyntaxKind::BLOCK_COMMENT)
-    }
-}
-
-impl Kind for SyntaxKind {
-    const EOF: SyntaxKind = SyntaxKind::EOF;
-    const ERROR: SyntaxKind = SyntaxKind::ERROR;
-
-    fn raw(self) -> rowan::SyntaxKind {
-        rowan::SyntaxKind(self as u16)
-    }
-
-    fn is_hidden(self) -> bool {
-        self.is_trivia() || self == SyntaxKind::PRAGMA
     }
 }

@@ -165,6 +165,11 @@ impl LineEnd {
         }
     }
 
+    /// How many line ends of any kind `text` has.
+    pub fn count(text: &str) -> usize {
+        text.matches(['\n', '\r']).count() - text.matches("\r\n").count()
+    }
+
     /// `text` with every line ended this way.
     pub fn apply(self, text: &str) -> String {
         text.replace("\r\n", "\n").replace('\r', "\n").replace('\n', self.as_str())

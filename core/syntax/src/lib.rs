@@ -11,6 +11,7 @@ pub mod parser;
 mod render;
 mod save;
 mod source;
+mod wording;
 
 pub use diagnostic::{Diagnostic, Fix, Label, Severity};
 pub use edit::{TextEdit, apply_edits};
@@ -20,3 +21,4 @@ pub use render::render;
 pub use save::save_atomically;
 pub use source::{FileId, LineMark, Position, SourceFile, Span};
 pub use text_size::{TextRange, TextSize};
+pub use wording::{counted, nearest};

@@ -3,6 +3,7 @@
 //! A grammar moves a [`Parser`] over tokens and marks nodes; [`Parser::finish`] gives the [`Events`] from which the
 //! tree is built. Invariant: the tree holds every token, so it prints back byte for byte.
 
+mod kinds;
 mod tree;
 
 use text_size::{TextRange, TextSize};

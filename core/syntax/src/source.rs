@@ -109,6 +109,22 @@ impl SourceFile {
         TextRange::at(whole.start(), TextSize::of(self.text[whole].trim_end_matches(['\r', '\n'])))
     }
 
+    /// The line that holds `offset`, without its line end.
+    pub fn line_at(&self, offset: TextSize) -> TextRange {
+        self.line_range(self.line_of(offset))
+    }
+
+    /// The white space that begins the line of `offset`.
+    pub fn indent_at(&self, offset: TextSize) -> &str {
+        let line = &self.text[self.line_at(offset)];
+        &line[..line.len() - line.trim_start().len()]
+    }
+
+    /// What new lines should end with.
+    pub fn line_end(&self) -> &'static str {
+        crate::LineEnd::of(&self.text).as_str()
+    }
+
     pub fn position(&self, offset: TextSize) -> Position {
         let end = self.text.floor_char_boundary(offset.into());
         let line = self.line_of(TextSize::new(end as u32));

@@ -90,7 +90,7 @@ impl Page<'_> {
     pub fn draw_live_values(&self, ui: &Ui, values: &[LiveValue]) {
         let (sight, colours) = (self.lines_in_sight(ui), colours(ui));
         for value in values.iter().filter(|value| sight.contains(&self.file.line_of(value.at))) {
-            let end = self.rect_at(self.file.line_range(self.file.line_of(value.at)).end());
+            let end = self.rect_at(self.file.line_at(value.at).end());
             let hue = if value.is_error { colours.red } else { colours.green };
             let galley = ui.painter().layout_no_wrap(value.text.clone(), font(ui), rgb(hue));
             let rect = Rect::from_min_size(end.min + vec2(12.0, 0.0), galley.size());

@@ -7,7 +7,7 @@ const INDENT: &str = "  ";
 
 /// Rewrites this frame's keys, before the widget reads them.
 pub(super) fn keep_indentation(ui: &Ui, file: &SourceFile, cursor: TextSize) {
-    let line = file.line_range(file.line_of(cursor));
+    let line = file.line_at(cursor);
     let before = &file.text()[TextRange::new(line.start(), cursor.min(line.end()))];
     let indentation = &before[..before.len() - before.trim_start_matches([' ', '\t']).len()];
     ui.input_mut(|input| {

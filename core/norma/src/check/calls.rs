@@ -117,11 +117,8 @@ impl Walk<'_, '_> {
             [("input", callee.inputs.len(), call.inputs.len()), ("result", results.len(), call.results.len())]
         {
             if wanted != given {
-                let plural = if wanted == 1 { "" } else { "s" };
-                return Err((
-                    call.span,
-                    format!("`{}` has {wanted} {what}{plural}, and this call has {given}", callee.name),
-                ));
+                let wanted = potok_syntax::counted(wanted, what);
+                return Err((call.span, format!("`{}` has {wanted}, and this call has {given}", callee.name)));
             }
         }
         let fit = |section: &Section, formal: &Variable| {

@@ -46,15 +46,8 @@ impl Builder<'_> {
         for demand in std::mem::take(&mut self.demands) {
             match demand {
                 Demand::All { to, variable, lists } => {
-                    let own = self
-                        .part
-                        .statements
-                        .iter()
-                        .enumerate()
-                        .find(|(id, _)| self.given.get(&(*id, variable)).is_some_and(|it| it.node == to.node));
-                    let is_own_exit = |list: &List| {
-                        own.is_none() && self.passed.get(&(*list, variable)).is_some_and(|it| it.node == to.node)
-                    };
+                    let is_own_exit =
+                        |list: &List| self.passed.get(&(*list, variable)).is_some_and(|it| it.node == to.node);
                     let sources = |list: &List| match list {
                         Some((_, Phase::Boundary | Phase::Initial)) if !is_own_exit(list) => {
                             self.passed.get(&(*list, variable)).into_iter().collect()

@@ -217,9 +217,7 @@ impl Resolver<'_> {
         let error =
             Diagnostic::error("unknown-name", self.span(token.text_range()), format!("`{name}` is not declared"));
         let declared = self.visible_tables().flat_map(|it| &it.order).map(|it| &**it);
-        let distance = |known: &str| strsim::osa_distance(&known.to_lowercase(), &name.to_lowercase());
-        let nearest = declared.chain(others.iter().copied()).min_by_key(|known| distance(known));
-        match nearest.filter(|known| distance(known) <= name.len() / 3) {
+        match potok_syntax::nearest(name, declared.chain(others.iter().copied())) {
             Some(known) => error
                 .hint(format!("did you mean `{known}`?"))
                 .fix(format!("Write `{known}`"), vec![TextEdit::replace(token.text_range(), known)]),

@@ -62,7 +62,7 @@ fn count(domain: &Domain, point: &mut Vec<i64>, budget: &mut u128) -> Option<u12
 
 /// Such as `25 points`.
 fn size_of(domain: &Domain) -> String {
-    let points = |count: u128| format!("{count} point{}", if count == 1 { "" } else { "s" });
+    let points = |count: u128| potok_syntax::counted(count, "point");
     match (domain.volume(), count(domain, &mut Vec::new(), &mut { MAX_COUNTED })) {
         (_, Some(count)) => points(count),
         (Some(volume), None) => format!("at most {}", points(volume)),

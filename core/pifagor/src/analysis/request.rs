@@ -10,7 +10,7 @@ use potok_syntax::{Diagnostic, Severity, SourceFile, TextRange};
 use super::{PifagorAnalysis, errors_in, warnings};
 use crate::hir::Module;
 use crate::lowering::{self, Plan, Root, World};
-use crate::names::{Global, Place, Sources, nearest};
+use crate::names::{Global, Place, Sources};
 use crate::types::{Kinds, Shape};
 use crate::word::Labels;
 
@@ -56,7 +56,7 @@ impl PifagorAnalysis {
         } else if wanted.is_some() && matches!(self.sources.global(0, name), Global::Defined(..)) {
             return Ok(name.into());
         }
-        let hint = match nearest(name, own().map(|it| &**it)) {
+        let hint = match potok_syntax::nearest(name, own().map(|it| &**it)) {
             Some(near) => format!("to run `{near}`, add `--entry {near}`"),
             None => format!("define `{name} << funcdef x {{ ... }}`, or name another function with `--entry`"),
         };

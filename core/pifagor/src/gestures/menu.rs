@@ -93,8 +93,7 @@ impl Editing<'_> {
             ("add note", Some(function)) => {
                 let (start, line_end) = (module[function.body].range.start(), rewrite.line_end());
                 let text = answer.split_whitespace().collect::<Vec<_>>().join(" ").replace("*/", "* /");
-                let rest =
-                    TextRange::new(start + TextSize::of('{'), module.file.line_range(module.file.line_of(start)).end());
+                let rest = TextRange::new(start + TextSize::of('{'), module.file.line_at(start).end());
                 let note = if module.text(rest).trim().is_empty() {
                     format!("{line_end}{}  // {text}", rewrite.indent(start))
                 } else {

@@ -74,7 +74,7 @@ impl Editing<'_> {
 
     fn delete_note(&mut self, range: TextRange) {
         let (module, file) = (self.rewrite.module, &self.rewrite.module.file);
-        let rest = TextRange::new(range.end(), file.line_range(file.line_of(range.end())).end());
+        let rest = TextRange::new(range.end(), file.line_at(range.end()).end());
         let before = module.text(TextRange::up_to(range.start()));
         // A comment on a line of its own takes the line with it, unless that line ends another comment.
         let follows_comment = module

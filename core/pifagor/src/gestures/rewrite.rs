@@ -134,18 +134,12 @@ impl<'a> Rewrite<'a> {
 
     /// The line end that the file uses.
     pub fn line_end(&self) -> &'static str {
-        let text = self.module.file.text();
-        match text.find(['\r', '\n']).map(|at| &text[at..]) {
-            Some(rest) if rest.starts_with("\r\n") => "\r\n",
-            Some(rest) if rest.starts_with('\r') => "\r",
-            _ => "\n",
-        }
+        self.module.file.line_end()
     }
 
     /// The white space that the line of `offset` begins with.
     pub fn indent(&self, offset: TextSize) -> &'a str {
-        let line = self.module.text(self.module.file.line_range(self.module.file.line_of(offset)));
-        &line[..line.len() - line.trim_start().len()]
+        self.module.file.indent_at(offset)
     }
 
     /// Puts back each comment that an edit would take away, before that edit's text.

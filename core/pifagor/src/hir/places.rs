@@ -40,7 +40,7 @@ impl Module {
 
     /// The white space before `offset`, if nothing else precedes it on its line.
     pub fn indent_before(&self, offset: TextSize) -> Option<&str> {
-        let before = self.text(TextRange::new(self.file.line_range(self.file.line_of(offset)).start(), offset));
+        let before = self.text(TextRange::new(self.file.line_at(offset).start(), offset));
         before.trim().is_empty().then_some(before)
     }
 

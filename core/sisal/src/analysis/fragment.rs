@@ -50,7 +50,7 @@ impl SisalAnalysis {
     /// The analysis that answers for `offset`: that of the live comment there, or else this one.
     pub fn focused_at(&self, offset: TextSize) -> Cow<'_, SisalAnalysis> {
         let (file, mark) = (self.source(), self.sisal_dialect().live_mark());
-        let line = file.line_range(file.line_of(offset));
+        let line = file.line_at(offset);
         let before = file.text().get(line.start().into()..offset.into()).unwrap_or_default();
         if !before.contains(mark) {
             return Cow::Borrowed(self);

@@ -47,7 +47,7 @@ impl Sisal {
     }
 
     /// As [`Language::analyse`], with the answer's own type.
-    pub fn analysis(
+    pub(crate) fn analysis(
         &self,
         files: &Files,
         file: &Arc<SourceFile>,

@@ -1,10 +1,10 @@
 //! The parser's and the checker's messages, put together.
 
-use potok_syntax::{Diagnostic, Label, Severity, TextSize};
+use potok_syntax::{Diagnostic, Label, Severity, TextSize, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{SisalAnalysis, reuse};
-use crate::codes::{Problem, nearest};
+use crate::codes::Problem;
 use crate::names::{ItemId, Name, ProcId};
 
 /// The codes of what the use of a broken declaration may cause.
@@ -70,7 +70,7 @@ impl SisalAnalysis {
                 let item = self.sources.item(self.sources.item_at(parsed.file.id(), start)?);
                 if start > item.range.end() {
                     // Text between items may be a header without its keyword, or with a misspelt one.
-                    let line = &parsed.file.text()[parsed.file.line_range(parsed.file.line_of(start))];
+                    let line = &parsed.file.text()[parsed.file.line_at(start)];
                     let words = line.split(['(', '[', '=', ':']).next().unwrap_or_default().split_whitespace();
                     let words: Vec<Name> = words.map(Name::from).collect();
                     let is_plain = |word: &Name| self.sources.dialect.allows_name(word) || &**word == "end";

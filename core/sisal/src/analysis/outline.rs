@@ -27,7 +27,6 @@ pub struct UnitOutline {
     pub is_interface: bool,
     /// Of a foreign interface.
     pub language: Option<Name>,
-    pub range: TextRange,
     pub imports: Vec<Name>,
     /// The first is the header, which is empty if there is none.
     pub items: Vec<ItemOutline>,
@@ -154,7 +153,7 @@ fn outline(file: &SourceFile, unit: &ast::Unit, dialect: Dialect) -> UnitOutline
         },
     );
     let language = language.map(|name| name.text().into());
-    UnitOutline { name, is_interface: unit.is_interface(), language, range: unit.range(), imports, items }
+    UnitOutline { name, is_interface: unit.is_interface(), language, imports, items }
 }
 
 fn hash_of(value: impl Hash) -> u64 {

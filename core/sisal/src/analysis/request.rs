@@ -1,11 +1,11 @@
 //! From a request to the procedure or the expressions that lowering starts from.
 
 use potok_lang::{Executable, Request, Target};
-use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
+use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize, nearest};
 
 use super::SisalAnalysis;
 use super::outline::Link;
-use crate::codes::{Problem, nearest};
+use crate::codes::Problem;
 use crate::lowering::{self, Root};
 use crate::names::{Place, ProcId, ProcName, Symbol, UnitId};
 

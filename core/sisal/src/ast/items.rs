@@ -13,8 +13,6 @@ nodes! {
     Unit = UNIT {
         is_interface: has(INTERFACE_KW) -> bool;
         name: child() -> Option<Name>;
-        /// Of a foreign interface.
-        language: child() -> Option<NameRef>;
         items: children() -> Children<Item>;
     }
     /// A name where it is introduced.
@@ -28,7 +26,6 @@ nodes! {
         is_define: has(DEFINE_KW) -> bool;
         modules: children() -> Children<NameRef>;
         is_selective: has(COLON) -> bool;
-        is_excluding: has(MINUS) -> bool;
         items: children() -> Children<ImportItem>;
     }
     /// (`type` | `contract` | `function`)? NameRef or `operation` Operator, then (`of` TypeParams)? Signature?

@@ -45,7 +45,7 @@ impl Signature {
 
 /// The comments on the lines just above `node`, without their marks. Live comments are no part of it.
 pub fn doc_comment(node: &impl Node) -> Option<String> {
-    let breaks = |token: &SyntaxToken| token.text().replace("\r\n", "\n").matches(['\n', '\r']).count();
+    let breaks = |token: &SyntaxToken| potok_syntax::LineEnd::count(token.text());
     let starts_line = |token: &SyntaxToken| {
         token
             .prev_token()

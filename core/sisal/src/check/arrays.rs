@@ -1,12 +1,13 @@
 //! Constructors of arrays and streams, and replacement.
 
 use potok_ir::Const;
+use potok_syntax::counted;
 
 use super::checker::Checker;
 use super::positions::{Position, Subscripts, plain_index};
 use super::written::MAX_RANK;
 use crate::ast;
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::hir::{Dimension, ExprId, ExprKind, Item, LocalKind, Member, Placed, Placement, Source, Triplet};
 use crate::names::Place;
 use crate::types::{ArrayTy, Ty};

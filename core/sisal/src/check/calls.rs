@@ -1,9 +1,11 @@
 //! Calls, whole and partial, of named procedures and of values.
 
+use potok_syntax::counted;
+
 use super::checker::{Checker, suggesting};
 use super::overloads::{Offer, Wanted};
 use crate::ast;
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::hir::{ExprId, ExprKind, Intrinsic};
 use crate::names::{ModuleId, Name, Place, ProcName};
 use crate::types::Ty;

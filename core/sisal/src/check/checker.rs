@@ -1,14 +1,14 @@
 //! The state of checking one item, and the small steps that build its body.
 
 use potok_ir::{Binary, Const, Unary};
-use potok_syntax::{Severity, TextRange, TextSize};
+use potok_syntax::{Severity, TextRange, TextSize, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
 use super::loops::Frame;
 use crate::analysis::Sources;
 use crate::ast::{self, Node};
-use crate::codes::{Problem, nearest};
+use crate::codes::Problem;
 use crate::dialect::Dialect;
 use crate::hir::{Binding, Body, Callee, Expr, ExprId, ExprKind, Inline, Intrinsic, Local, LocalId, LocalKind, Types};
 use crate::names::{Declarations, ItemId, Name, Place, ProcId, ProcKind, Reference, Scope, Symbol, TypeId, UnitId};

@@ -1,10 +1,11 @@
 //! Implicit conversions: the shortest chain of steps from one type to another.
 
 use potok_ir::Unary;
+use potok_syntax::counted;
 
 use super::checker::Checker;
 use super::overloads::Wanted;
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::hir::{Callee, Conversion, ExprId, ExprKind, Intrinsic};
 use crate::names::{Place, ProcName, TypeKind};
 use crate::types::Ty;

@@ -1,10 +1,11 @@
 //! Expressions and lists of them, names, and `let`.
 
 use potok_ir::Const;
+use potok_syntax::counted;
 
 use super::checker::Checker;
 use crate::ast::{self, LiteralValue};
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::hir::{Binding, ExprId, ExprKind, Intrinsic, LocalId, LocalKind};
 use crate::names::Place;
 use crate::types::Ty;

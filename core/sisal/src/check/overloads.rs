@@ -246,7 +246,6 @@ impl<'a> Checker<'a> {
                         chosen = Some(it.clone());
                         let types = |chain: &Chain| chain.iter().map(|(_, ty)| ty.clone()).collect();
                         Outcome::Chosen(Box::new(Fit {
-                            signature: it.signature.clone(),
                             type_arguments: it.type_arguments.clone(),
                             conversions: it.chains.iter().map(types).collect(),
                         }))

@@ -2,10 +2,12 @@
 
 use std::collections::VecDeque;
 
+use potok_syntax::counted;
+
 use super::calls::Argument;
 use super::checker::Checker;
 use crate::ast;
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::hir::{Axis, ExprId, ExprKind, Group, LocalId, LocalKind, Member, Source, Triplet};
 use crate::names::{Place, ProcName};
 use crate::types::Ty;

@@ -1,10 +1,11 @@
 //! The pragmas that are checked or enforced when the program runs.
 
 use potok_ir::Binary;
+use potok_syntax::counted;
 
 use super::checker::Checker;
 use crate::ast::{self, AstNode, LiteralValue};
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::hir::{Axis, Binding, ExprId, ExprKind, Intrinsic, LocalKind, Member, Source, Triplet};
 use crate::names::Symbol;
 use crate::types::Ty;

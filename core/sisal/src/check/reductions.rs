@@ -1,10 +1,12 @@
 //! What a loop returns: arrays, streams and the built-in reductions.
 
+use potok_syntax::counted;
+
 use super::checker::Checker;
 use super::loops::Draft;
 use super::written::MAX_RANK;
 use crate::ast;
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::hir::{Axis, Binding, Dimension, ExprId, Obstacle, Reduce, Reduction, Source};
 use crate::types::Ty;
 

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use potok_ir::{Const, scalar};
+use potok_syntax::counted;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Checker, suggesting};
 use crate::ast;
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::hir::{Callee, ExprId, ExprKind, Intrinsic, LocalKind};
 use crate::names::{ContractId, Entry, ModuleId, Name, Param, Place, Symbol, TypeId};
 use crate::types::{ArrayTy, Extra, Field, Fields, FixedBounds, Signature, Ty};

@@ -67,7 +67,7 @@ pub(super) fn annotate(analysis: &SisalAnalysis, function: &ast::Function, diagr
 }
 
 fn line_breaks(token: &SyntaxToken) -> usize {
-    if token.kind() == WHITESPACE { token.text().replace("\r\n", "\n").matches(['\n', '\r']).count() } else { 0 }
+    if token.kind() == WHITESPACE { potok_syntax::LineEnd::count(token.text()) } else { 0 }
 }
 
 fn starts_line(token: &SyntaxToken) -> bool {

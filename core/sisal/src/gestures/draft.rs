@@ -253,12 +253,7 @@ impl<'a> Draft<'a> {
     }
 
     fn line_end(&self) -> &'static [u8] {
-        let text = self.original.source().text();
-        match text.find(['\n', '\r']).map(|at| &text.as_bytes()[at..]) {
-            Some([b'\r', b'\n', ..]) => b"\r\n",
-            Some([b'\r', ..]) => b"\r",
-            _ => b"\n",
-        }
+        self.original.source().line_end().as_bytes()
     }
 
     pub fn edit(&mut self, edit: Edit) {

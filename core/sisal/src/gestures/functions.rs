@@ -41,7 +41,7 @@ impl Draft<'_> {
         let unit = self.parse().root().units().filter(|unit| !unit.is_interface()).last();
         let at = unit.and_then(|it| it.token(END_KW)).map_or(TextSize::of(self.text()), |it| it.text_range().start());
         let before = self.text()[..at.into()].trim_end_matches([' ', '\t']);
-        let breaks = before[before.trim_end().len()..].replace("\r\n", "\n").matches(['\n', '\r']).count();
+        let breaks = potok_syntax::LineEnd::count(&before[before.trim_end().len()..]);
         let gap = "\n".repeat(if before.trim().is_empty() { 0 } else { 2_usize.saturating_sub(breaks) });
         let after = if at == TextSize::of(self.text()) { "\n" } else { "\n\n" };
         self.edit(insert(at, Text::from(gap) + items + after));

@@ -26,6 +26,8 @@ mod scene;
 mod settle;
 mod signatures;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod text;
 mod wiring;
 

@@ -98,7 +98,7 @@ pub(super) fn rename<'a>(scene: &Scene<'a>, draft: &mut Draft<'a>, key: &NodeKey
         };
     }
     if words.len() > outputs.len() {
-        return Err(other(format!("`{}` has {}", node.title, crate::codes::counted(outputs.len(), "value"))));
+        return Err(other(format!("`{}` has {}", node.title, potok_syntax::counted(outputs.len(), "value"))));
     }
     let values: Vec<Value> =
         outputs.iter().take(words.len()).map(|it| draft.name(it.source)).collect::<Outcome<_>>()?;

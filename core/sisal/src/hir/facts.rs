@@ -1,8 +1,10 @@
 //! What the checker saw on its way, kept for messages and editors.
 
+use potok_syntax::counted;
+
 use super::ExprId;
 use crate::names::{Name, Place, ProcId, Reference};
-use crate::types::{Signature, Ty};
+use crate::types::Ty;
 
 #[derive(Debug, Default)]
 pub struct Facts {
@@ -65,8 +67,6 @@ pub enum Outcome {
 /// How a procedure takes the arguments of a call.
 #[derive(Clone, Debug, Default)]
 pub struct Fit {
-    /// With the type arguments put in.
-    pub signature: Signature,
     pub type_arguments: Vec<Ty>,
     /// For each argument, the types that its conversions give, in order.
     pub conversions: Vec<Vec<Ty>>,
@@ -104,7 +104,6 @@ pub enum Refusal {
 
 impl std::fmt::Display for Refusal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        use crate::codes::counted;
         match self {
             Refusal::Count { takes, given } => write!(f, "it takes {}, not {given}", counted(*takes, "argument")),
             Refusal::Argument { index, wanted, given } => {

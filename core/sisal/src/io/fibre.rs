@@ -36,7 +36,7 @@ impl Reader<'_> {
         if self.dialect.is_classic() {
             self.skip_classic_surplus();
         } else if let Some((start, count)) = self.skip_surplus(None)? {
-            let (taken, given) = (counted(self.params.len() as u64, "value"), self.params.len() as u64 + count);
+            let (taken, given) = (potok_syntax::counted(self.params.len(), "value"), self.params.len() as u64 + count);
             self.warn(
                 start,
                 self.at,
@@ -246,7 +246,7 @@ impl Reader<'_> {
 
     /// Ends an array or a record of which `found` parts were read, and warns if it has too few or too many.
     fn close_list(&mut self, start: usize, closer: u8, part: &str, found: u64, wanted: u64) -> Read<()> {
-        let parts = || counted(wanted, part);
+        let parts = || potok_syntax::counted(wanted, part);
         if let Some((first, count)) = self.skip_surplus(Some(closer))? {
             self.warn(first, self.at, format!("expected {}, found {}; the rest are ignored", parts(), wanted + count));
         } else if found < wanted {
@@ -319,8 +319,4 @@ impl Reader<'_> {
 
 fn unsigned(word: &str) -> &str {
     word.strip_prefix(['+', '-']).unwrap_or(word)
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

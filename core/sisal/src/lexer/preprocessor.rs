@@ -101,7 +101,7 @@ impl Lexer<'_> {
             }
             "endregion" => {}
             _ => {
-                let hint = match crate::codes::nearest(name, DIRECTIVES).or((name == "elif").then_some("elseif")) {
+                let hint = match potok_syntax::nearest(name, DIRECTIVES).or((name == "elif").then_some("elseif")) {
                     Some(near) => format!("did you mean `#{near}`?"),
                     None => format!("the directives are `#{}`", DIRECTIVES.join("`, `#")),
                 };

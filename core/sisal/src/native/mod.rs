@@ -10,13 +10,16 @@ use potok_lang::native::{Glue, Support, list, literal};
 
 use crate::io::{EntryIo, Member, Shape, ShapeId};
 
-macro_rules! support {
-    ($($name:literal),*) => { &[$(($name, include_str!($name))),*] };
-}
-
 /// The twin of `crate::io`.
-const INPUT_AND_OUTPUT: &[Support] =
-    support!["signature.hpp", "reader.hpp", "reader.cpp", "fibre.cpp", "classic.cpp", "json.cpp", "writer.cpp"];
+const INPUT_AND_OUTPUT: &[Support] = potok_lang::support_files![
+    "signature.hpp",
+    "reader.hpp",
+    "reader.cpp",
+    "fibre.cpp",
+    "classic.cpp",
+    "json.cpp",
+    "writer.cpp"
+];
 
 /// Describes the entry function as `signature.hpp` says.
 pub(crate) fn command(io: &EntryIo) -> Glue {

@@ -194,7 +194,7 @@ impl Grammar<'_> {
         let mut diagnostic = self.expectation("`function`, `type` or `import`");
         diagnostic.span.range = self.range();
         let openers = ["function", "type", "import", "module", "interface", "operation", "contract", "forward"];
-        if let Some(near) = crate::codes::nearest(self.nth_text(0), openers) {
+        if let Some(near) = potok_syntax::nearest(self.nth_text(0), openers) {
             let edit = potok_syntax::TextEdit::replace(self.range(), near);
             diagnostic = diagnostic.hint(format!("did you mean `{near}`?")).fix(format!("Write `{near}`"), vec![edit]);
         }

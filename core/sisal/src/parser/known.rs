@@ -16,10 +16,6 @@ pub(super) struct Known {
 }
 
 impl Known {
-    pub fn unbounded() -> Known {
-        Known { has_imports: true, ..Known::default() }
-    }
-
     /// `None` if no such type is known.
     pub fn has_parameters(&self, name: &str) -> Option<bool> {
         self.types.get(name).copied().or(BUILT_IN_TYPES.contains(&name).then_some(false))

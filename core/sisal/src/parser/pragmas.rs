@@ -89,7 +89,7 @@ impl Grammar<'_> {
             _ => format!("the pragma `{name}` is unknown, and is ignored"),
         };
         let diagnostic = Diagnostic::warning("unknown-pragma", self.span(range), message);
-        self.report(match crate::codes::nearest(name, PRAGMAS.iter().map(|(known, _)| *known)) {
+        self.report(match potok_syntax::nearest(name, PRAGMAS.iter().map(|(known, _)| *known)) {
             Some(near) => (diagnostic.hint(format!("did you mean `{near}`?")))
                 .fix(format!("Write `{near}`"), vec![TextEdit::replace(range, near)]),
             None => diagnostic.hint("a comment that begins with `$` is a pragma; put a space before the `$` otherwise"),

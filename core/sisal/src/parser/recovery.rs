@@ -73,7 +73,7 @@ impl Grammar<'_> {
         let text = spelling(kind);
         let is_slip = match (kind, self.current()) {
             (ASSIGN, EQ) | (THEN_KW, DO_KW) => true,
-            (_, IDENT) if kind.is_keyword() => crate::codes::nearest(self.nth_text(0), [text]).is_some(),
+            (_, IDENT) if kind.is_keyword() => potok_syntax::nearest(self.nth_text(0), [text]).is_some(),
             _ => false,
         };
         if is_slip {
@@ -218,7 +218,7 @@ impl Grammar<'_> {
         let is_fused = self.at(IDENT) && self.nth_text(0).strip_prefix("end") == Some(word);
         if is_fused || (self.at(END_KW) && !self.at_outer_end()) {
             let next = self.nth(1);
-            let is_near = next == IDENT && crate::codes::nearest(self.nth_text(1), [word]).is_some();
+            let is_near = next == IDENT && potok_syntax::nearest(self.nth_text(1), [word]).is_some();
             let start = self.position();
             self.bump_as(END_KW);
             if !is_fused && (is_near || (BLOCKS.contains(next) && !self.at_new_line())) {

@@ -91,19 +91,18 @@ pub(super) fn strongest(uses: &[Use]) -> Option<&Use> {
     uses.iter().rev().max_by_key(|found| found.spelling.weight)
 }
 
-/// Reads a text in the dialect that it speaks for, and tells whether it speaks for none.
-pub(super) fn detect<'a>(read: impl Fn(Dialect) -> Reading<'a>) -> (Reading<'a>, bool) {
+/// Reads a text in the dialect that it speaks for, and in Sisal 3.2 if it speaks for none.
+pub(super) fn detect<'a>(read: impl Fn(Dialect) -> Reading<'a>) -> Reading<'a> {
     let vote = |reading: &Reading| strongest(&reading.spellings).map(|found| found.spelling.dialect);
     let first = read(Sisal32);
     // After an error the vote may be false: Cloud Sisal has names that are keywords here.
     if vote(&first) == Some(Cloud) || first.diagnostics.iter().any(Diagnostic::is_error) {
         let second = read(Cloud);
         if vote(&second) == Some(Cloud) {
-            return (second, false);
+            return second;
         }
     }
-    let is_default = first.spellings.is_empty();
-    (first, is_default)
+    first
 }
 
 /// An error for each spelling that `dialect` does not have, but one on a line.

@@ -4,6 +4,11 @@ use super::samples::{CLOUD, SISAL_32, damaged, file, parsed, soup, tokens};
 use super::*;
 use crate::syntax::SyntaxKind;
 
+/// In a scope that may have any names.
+fn parse_expressions(file: &SourceFile, range: TextRange, dialect: Option<Dialect>) -> Parse {
+    parse_fragment(file, range, dialect, &Known { has_imports: true, ..Known::default() })
+}
+
 fn errors(text: &str, dialect: Option<Dialect>) -> Vec<Diagnostic> {
     parse(&file(text), dialect).diagnostics.into_iter().filter(Diagnostic::is_error).collect()
 }

@@ -218,7 +218,7 @@ impl Grammar<'_> {
                 self.mendable(PARAMETER_SEMICOLON, sign, ",");
             } else if self.at(IDENT) && self.nth(1) == COLON {
                 self.require(COMMA);
-            } else if self.at(IDENT) && crate::codes::nearest(self.nth_text(0), ["returns"]).is_some() {
+            } else if self.at(IDENT) && potok_syntax::nearest(self.nth_text(0), ["returns"]).is_some() {
                 self.miswritten(1, RETURNS_KW);
                 self.commas(|p| _ = p.node(RESULT_TYPE, Self::ty));
                 return true;

@@ -60,17 +60,13 @@ pub(super) fn edits(text: &str, row: Row, indent: usize, width: usize) -> Vec<Te
     setter.edits()
 }
 
-fn line_ends(space: &str) -> usize {
-    space.matches(['\n', '\r']).count() - space.matches("\r\n").count()
-}
-
 fn last_line(text: &str) -> Option<&str> {
     text.rsplit_once(['\n', '\r']).map(|(_, line)| line)
 }
 
 impl Setter<'_> {
     fn written_ends(&self, piece: &Piece) -> usize {
-        line_ends(&self.text[piece.space])
+        crate::LineEnd::count(&self.text[piece.space])
     }
 
     fn keep_breaks(&mut self) {
@@ -198,7 +194,7 @@ impl Setter<'_> {
         let usual = LineEnd::of(self.text);
         let edit = |(piece, place): (&Piece, &Place)| {
             let old = &self.text[piece.space];
-            let line_end = if line_ends(old) > 0 { LineEnd::of(old) } else { usual };
+            let line_end = if crate::LineEnd::count(old) > 0 { LineEnd::of(old) } else { usual };
             let new = line_end.as_str().repeat(place.line_ends) + &" ".repeat(place.spaces);
             (piece.role != Role::Verbatim && new != old).then(|| smallest_edit(piece.space, old, &new))
         };

@@ -10,13 +10,9 @@ use crate::deep;
 use crate::hir::{Datum, Domain, Expr, ExprKind, Operator, Printed, Standard};
 use crate::types::Ty;
 
-macro_rules! support {
-    ($($name:literal),*) => { &[$(($name, include_str!($name))),*] };
-}
-
 /// The twin of the files beside this folder.
 const INPUT_AND_OUTPUT: &[Support] =
-    support!["items.hpp", "data_file.hpp", "data_file.cpp", "data.cpp", "printing.cpp"];
+    potok_lang::support_files!["items.hpp", "data_file.hpp", "data_file.cpp", "data.cpp", "printing.cpp"];
 
 pub fn command(data: &[Option<Datum>], printed: &[Printed], place: &dyn Fn(Span) -> String) -> Glue {
     let mut code = String::from(

@@ -1,10 +1,12 @@
 //! Contracts, and their use by generic procedures.
 
+use potok_syntax::counted;
+
 use super::Declarer;
 use super::procedures::Form;
 use crate::ast;
 use crate::check::checker::Checker;
-use crate::codes::{Problem, counted};
+use crate::codes::Problem;
 use crate::names::{Contract, ContractId, Generics, ItemId, Name, Origin, ProcId, ProcKind, Symbol};
 use crate::types::{Signature, Ty};
 

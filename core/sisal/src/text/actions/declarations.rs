@@ -112,7 +112,7 @@ impl Actions<'_> {
             Some(end) => {
                 let last = code_before(&analysis.tree(), end.text_range().start())?;
                 let is_apart = self.file.line_of(last.text_range().end()) < self.file.line_of(end.text_range().start());
-                let at = self.file.line_range(self.file.line_of(last.text_range().end())).end();
+                let at = self.file.line_at(last.text_range().end()).end();
                 let (at, tail) = if is_apart { (at, "") } else { (last.text_range().end(), "\n") };
                 TextEdit::insert(at, format!("\n\n{}{tail}", stubs.join("\n\n")))
             }

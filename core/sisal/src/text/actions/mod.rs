@@ -94,8 +94,7 @@ impl Actions<'_> {
 
     /// The white space that starts the line of `offset`.
     fn indent(&self, offset: TextSize) -> &str {
-        let line = self.text(self.file.line_range(self.file.line_of(offset)));
-        &line[..line.len() - line.trim_start().len()]
+        self.file.indent_at(offset)
     }
 
     fn starts_line(&self, offset: TextSize) -> bool {

@@ -3,6 +3,7 @@
 mod actions;
 mod completion;
 mod reading;
+mod rewriting;
 
 use std::path::Path;
 

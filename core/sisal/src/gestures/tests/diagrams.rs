@@ -4,8 +4,8 @@ use potok_ir::{Op, Probe};
 use potok_lang::graph::{GraphFeatures, NodeKey, Parallelism, Section};
 use potok_lang::{Analysis, Request, Target, Watch};
 
-use crate::bench::{Bench, body, examples};
-use crate::random::{ill_formed, rounds, shake};
+use super::bench::{Bench, body, examples};
+use super::random::{ill_formed, rounds, shake};
 
 /// Constructs that the examples lack.
 const RARITIES: [&str; 2] = [include_str!("rare.sis"), include_str!("rare_cloud.sis")];

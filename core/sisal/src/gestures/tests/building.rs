@@ -1,6 +1,6 @@
 //! Whole programs, built from an empty file by gestures alone.
 
-use crate::bench::Bench;
+use super::bench::Bench;
 
 fn function(name: &str, parameters: &[[&str; 2]]) -> Bench {
     Bench::new("").with_function(name, parameters)

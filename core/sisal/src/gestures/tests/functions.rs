@@ -2,7 +2,7 @@
 
 use potok_lang::graph::{Gesture, NodeKey, RefusalKind};
 
-use crate::bench::{Bench, body};
+use super::bench::{Bench, body};
 
 const PROGRAM: &str = "\
 module m

@@ -5,8 +5,8 @@ use std::path::Path;
 use fastrand::Rng;
 use potok_lang::graph::{Gesture, GraphFeatures, SectionKey};
 
-use crate::bench::Bench;
-use crate::random::{commented, rounds, shake};
+use super::bench::Bench;
+use super::random::{commented, rounds, shake};
 
 fn function(name: &str, parameters: &[[&str; 2]]) -> Bench {
     Bench::new("% Built by gestures.\n").with_function(name, parameters)

@@ -1,6 +1,6 @@
 //! A rewriting, wherever it is offered, leaves the values of a program's live comments as they were.
 //!
-//! `POTOK_SEED` and `POTOK_ROUNDS` make a longer search.
+//! `POTOK_ROUNDS` makes a longer search.
 
 use std::path::Path;
 
@@ -8,8 +8,6 @@ use potok_ir::{Preview, Settings};
 use potok_lang::text::TextFeatures;
 use potok_lang::{Analysis, Cancel, Request, Target};
 use potok_syntax::{Files, TextRange, apply_edits};
-
-use crate::setting;
 
 const PROGRAMS: [&str; 9] = [
     "examples/gauss_classic.sis",
@@ -35,14 +33,15 @@ fn values(analysis: &dyn Analysis) -> Vec<Preview> {
 
 #[test]
 fn rewritings_keep_the_meaning() {
-    let (mut random, files, mut tried) = (fastrand::Rng::with_seed(setting("POTOK_SEED", 1)), Files::default(), 0);
+    let rounds = std::env::var("POTOK_ROUNDS").map_or(1, |value| value.parse().unwrap());
+    let (mut random, files, mut tried) = (fastrand::Rng::with_seed(1), Files::default(), 0);
     for name in PROGRAMS {
-        let file = files.load(&Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap();
-        let analysis = potok_sisal::Sisal::default().analysis(&files, &file, None, &Cancel::default()).unwrap();
+        let file = files.load(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(name)).unwrap();
+        let analysis = crate::Sisal::default().analysis(&files, &file, None, &Cancel::default()).unwrap();
         let (before, mut names) = (values(&analysis), TextFeatures::occurrences(&analysis, file.range()));
         names.retain(|name| analysis.definition_around(name.range).is_some());
         random.shuffle(&mut names);
-        for name in names.iter().take(4 * setting("POTOK_ROUNDS", 1) as usize) {
+        for name in names.iter().take(4 * rounds) {
             let mut around = analysis.enclosing_ranges(name.range.start());
             around.retain(|range| analysis.types_at(*range).is_some());
             let selections = random.choice(around).into_iter().chain([TextRange::empty(name.range.start())]);

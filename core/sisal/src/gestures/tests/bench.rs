@@ -7,9 +7,10 @@ use potok_lang::graph::{
     Attachment, CanvasKey, Change, Diagram, Gesture, GraphFeatures, NodeKey, PortKey, Refusal, SectionKey, View,
 };
 use potok_lang::{Analysis, Cancel, Format, Request, Target};
-use potok_sisal::Sisal;
-use potok_sisal::analysis::SisalAnalysis;
 use potok_syntax::{Files, apply_edits};
+
+use crate::Sisal;
+use crate::analysis::SisalAnalysis;
 
 #[derive(Clone)]
 pub struct Bench {

@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 use potok_lang::graph::{Attachment, Change, Diagram, Gesture, GraphFeatures, NodeKey, Place, PortKey};
-use potok_sisal::syntax::SyntaxKind;
 use potok_syntax::{TextEdit, TextRange, TextSize, apply_edits};
 
-use crate::bench::{Bench, examples};
+use super::bench::{Bench, examples};
+use crate::syntax::SyntaxKind;
 
 /// Gestures that move nodes or names about, and so must add no error.
 const SAFE_ACTIONS: [&str; 7] = ["wrap-in-loop", "wrap-in-if", "collapse", "inline", "rename", "tidy", "remove-unused"];

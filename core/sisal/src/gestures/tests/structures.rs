@@ -2,7 +2,7 @@
 
 use potok_lang::graph::{Gesture, RefusalKind, SectionKey};
 
-use crate::bench::{Bench, body, nodes};
+use super::bench::{Bench, body, nodes};
 
 const SUM: &str = "for i in 1..a\nreturns sum of i\nend for";
 const LOOP: &str = "result 1.1";

@@ -2,7 +2,7 @@
 
 use potok_lang::graph::{Attachment, Gesture, GraphFeatures, NodeKey, RefusalKind, SectionKey};
 
-use crate::bench::{Bench, body, examples, nodes, port};
+use super::bench::{Bench, body, examples, nodes, port};
 
 fn connection(from: &str, to: &str) -> Gesture {
     Gesture::Connect { from: port(from), to: port(to) }
