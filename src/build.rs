@@ -97,7 +97,7 @@ pub fn build(arguments: Arguments) -> Result<(), Failure> {
     if !compiler.has_openmp {
         say("warning: the C++ compiler has no OpenMP, so the product will use one thread");
     }
-    compiler.build(&project, &linked, &output).map_err(Failure::wrong)?;
+    crate::progress::during("compiling", || compiler.build(&project, &linked, &output)).map_err(Failure::wrong)?;
     header.iter().try_for_each(|(path, text)| write(path, text))
 }
 

@@ -147,8 +147,8 @@ impl Execution<'_> {
         let supply = if unneeded.is_some() { Supply::Nothing } else { supply };
         let input = early.map_or_else(|| input::read(&supply, &*executable.io, self.sources), Ok)?;
         let stopwatch = Stopwatch::default();
-        let results = stopwatch.time(|| self.call(&executable, compiled.as_ref(), input.arguments));
-        progress::erase();
+        let call = || stopwatch.time(|| self.call(&executable, compiled.as_ref(), input.arguments));
+        let results = progress::during("running", call);
         foreign::flush_output();
         let mut results = results.map_err(|stop| self.stopped(&stop))?;
         if self.options.timings {

@@ -8,6 +8,8 @@ mod help;
 mod limits;
 mod outcome;
 mod run;
+#[cfg(target_os = "linux")]
+mod terminal;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
