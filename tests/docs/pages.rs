@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | a language and a file name | The file is written. A source that no command names must pass `potok check`. |
 //! | `console` | Each `$` line is run by `sh`, and must print the lines below it. A line `...` stands for any lines. |
+//! | `sh` | A `potok` or `cargo run --` line is run, and one that would open a window is run up to that. Installing is left to `scripts`. |
 //! | a language alone | Text before each `// => VALUE` goes to `potok eval`, with the last source of that language. |
 
 use std::collections::HashMap;
@@ -70,6 +71,15 @@ fn run_commands(folder: &Path, lines: &[&str], faults: &mut Vec<String>) {
     }
 }
 
+fn run_line(folder: &Path, line: &str) -> Option<String> {
+    let arguments = line.strip_prefix("potok ").or(line.strip_prefix("cargo run -- "))?;
+    let mut shell = Command::new("sh");
+    shell.arg("-c").arg(format!("\"$POTOK\" {arguments}")).env("POTOK", env!("CARGO_BIN_EXE_potok"));
+    shell.env("XDG_STATE_HOME", folder).env("DISPLAY", "").env("WAYLAND_DISPLAY", "").env("WAYLAND_SOCKET", "");
+    let outcome = outcome(&mut shell, folder);
+    (!outcome.is_success && !outcome.err.contains("there is no display")).then(|| format!("{line}\n{}", outcome.err))
+}
+
 /// The expressions of a block, each with the values that it must give.
 fn claims(lines: &[&str]) -> Vec<(String, String)> {
     let claim = |lines: &[&str]| {
@@ -109,6 +119,7 @@ fn try_page(page: &str) -> Vec<String> {
         let dialect = LANGUAGES.iter().find(|(name, _)| block.fence.first() == Some(name)).map(|it| it.1);
         match (&block.fence[..], dialect) {
             (["console"], _) => run_commands(folder, &block.lines, &mut faults),
+            (["sh"], _) => faults.extend(block.lines.iter().filter_map(|line| run_line(folder, line))),
             (&[language, name], _) => {
                 fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
                 fs::write(folder.join(name), block.lines.join("\n") + "\n").unwrap();
@@ -132,7 +143,8 @@ fn try_page(page: &str) -> Vec<String> {
 #[test]
 fn every_page_shows_what_happens() {
     let mut faults = Vec::new();
-    for path in files_under(Path::new("docs")).iter().filter(|path| path.extension().is_some_and(|own| own == "md")) {
+    let paths = [files_under(Path::new("docs")), vec!["README.md".into()]].concat();
+    for path in paths.iter().filter(|path| path.extension().is_some_and(|own| own == "md")) {
         let page = fs::read_to_string(path).unwrap();
         faults.extend(try_page(&page).iter().map(|fault| format!("{}:{fault}", path.display())));
     }

@@ -12,7 +12,7 @@ const DEFAULT_FLAGS: &str = "-O3 -march=native";
 
 /// They follow the user's, since the bits depend on them.
 const NEEDED_FLAGS: &str =
-    "-std=c++17 -pthread -ffp-contract=off -fno-tree-vectorize -fno-math-errno -DSISAL_EXACT_FLAGS";
+    "-std=c++17 -pthread -ffp-contract=off -fno-tree-vectorize -fno-math-errno -Wno-psabi -DSISAL_EXACT_FLAGS";
 const LIBRARY_FLAGS: &str = "-fPIC -fvisibility=hidden";
 const MOST_QUOTED_LINES: usize = 20;
 
