@@ -26,13 +26,13 @@ pub type Ports = SmallVec<[Port; 4]>;
 pub struct RegionId(pub(crate) u32);
 
 impl Port {
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 }
 
 impl RegionId {
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 }
@@ -79,7 +79,7 @@ impl Graph {
         self.nodes.node_count()
     }
 
-    pub fn port_count(&self) -> usize {
+    pub(crate) fn port_count(&self) -> usize {
         self.ports.len()
     }
 
@@ -166,7 +166,7 @@ impl Graph {
     }
 
     /// The loop variables that a trace of an error shows. They are no uses, and passes drop them.
-    pub fn shown(&self, region: RegionId) -> &[(Arc<str>, Port)] {
+    pub(crate) fn shown(&self, region: RegionId) -> &[(Arc<str>, Port)] {
         &self.regions[region.index()].shown
     }
 

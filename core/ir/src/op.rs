@@ -286,7 +286,7 @@ impl Op {
     }
 
     /// How many of the first of its `count` inputs make every output an error by being one.
-    pub fn strict_inputs(&self, count: usize) -> usize {
+    pub(crate) fn strict_inputs(&self, count: usize) -> usize {
         match self {
             Op::IsError | Op::MakeRecord | Op::MakeUnion { .. } | Op::MakeArray(_) | Op::Call { .. } | Op::While(_) => {
                 0

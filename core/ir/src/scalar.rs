@@ -11,7 +11,7 @@ pub const INT_ERROR: i64 = i64::MIN;
 pub const REAL_ERROR_BITS: u64 = 0x7FF8_0000_E440_0000;
 
 /// The sign is ignored, so that negation and `abs` need no check.
-pub fn is_real_error(value: f64) -> bool {
+pub(crate) fn is_real_error(value: f64) -> bool {
     value.to_bits() & (u64::MAX >> 1) == REAL_ERROR_BITS
 }
 

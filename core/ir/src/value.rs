@@ -61,7 +61,7 @@ impl Value {
     }
 
     /// Reads a cell of a dense buffer.
-    pub fn from_int_cell(cell: i64) -> Value {
+    pub(crate) fn from_int_cell(cell: i64) -> Value {
         if cell == INT_ERROR { Value::ERROR } else { Value::Int(cell) }
     }
 
@@ -101,7 +101,7 @@ impl Value {
         std::mem::replace(self, Value::Nil)
     }
 
-    pub fn as_const(&self) -> Option<Const> {
+    pub(crate) fn as_const(&self) -> Option<Const> {
         Some(match *self {
             Value::Nil => Const::Nil,
             Value::Bool(value) => Const::Bool(value),

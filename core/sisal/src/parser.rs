@@ -30,6 +30,7 @@ mod types;
 use std::sync::Arc;
 
 pub(crate) use constants::constants;
+pub use exprs::precedence;
 use grammar::{Grammar, Reading};
 use known::Known;
 use potok_lang::LiveComment;

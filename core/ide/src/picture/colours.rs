@@ -104,7 +104,7 @@ impl Colours {
         }
     }
 
-    pub fn of_node(&self, kind: NodeKind) -> Colour {
+    pub(crate) fn of_node(&self, kind: NodeKind) -> Colour {
         match kind {
             NodeKind::Parameter | NodeKind::Result => self.green,
             NodeKind::Constant | NodeKind::Frame => self.grey,
@@ -118,7 +118,7 @@ impl Colours {
         }
     }
 
-    pub fn of_frame(&self, kind: FrameKind) -> Colour {
+    pub(crate) fn of_frame(&self, kind: FrameKind) -> Colour {
         match kind {
             FrameKind::Choice => self.pink,
             FrameKind::Loop => self.teal,

@@ -110,11 +110,11 @@ pub struct Path {
 }
 
 impl Path {
-    pub fn new(start: Point) -> Path {
+    pub(crate) fn new(start: Point) -> Path {
         Path { start, segments: Vec::new() }
     }
 
-    pub fn through(first: Point, others: &[Point]) -> Path {
+    pub(crate) fn through(first: Point, others: &[Point]) -> Path {
         Path { start: first, segments: others.iter().copied().map(Segment::Line).collect() }
     }
 
@@ -184,7 +184,7 @@ impl Path {
     }
 
     /// Holds the whole path, perhaps with room to spare.
-    pub fn bounds(&self) -> Rect {
+    pub(crate) fn bounds(&self) -> Rect {
         self.segments.iter().fold(Rect::at(self.start, 0.0, 0.0), |bounds, segment| match *segment {
             Segment::Line(to) => bounds.union(Rect::between(to, to)),
             Segment::Curve(a, b, to) => bounds.union(Rect::between(a, b)).union(Rect::between(to, to)),

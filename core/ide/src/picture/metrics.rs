@@ -8,25 +8,25 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 /// The width of a character of Hack, DejaVu Sans Mono or Menlo, as a share of the font's size.
 const ADVANCE: f32 = 0.603;
 
-pub const TITLE_SIZE: f32 = 13.0;
+pub(crate) const TITLE_SIZE: f32 = 13.0;
 pub const TEXT_SIZE: f32 = 12.0;
 pub const SMALL_SIZE: f32 = 11.0;
 
-pub const HEADER: f32 = 24.0;
+pub(crate) const HEADER: f32 = 24.0;
 /// What each further line of a title adds to the header.
-pub const TITLE_LINE: f32 = 16.0;
-pub const ROW: f32 = 22.0;
-pub const FIELD: f32 = 18.0;
+pub(crate) const TITLE_LINE: f32 = 16.0;
+pub(crate) const ROW: f32 = 22.0;
+pub(crate) const FIELD: f32 = 18.0;
 /// The line above a node that holds its value's name.
 pub const CAPTION: f32 = 16.0;
-pub const NOTE_LINE: f32 = 15.0;
+pub(crate) const NOTE_LINE: f32 = 15.0;
 pub const PADDING: f32 = 9.0;
-pub const PORT_RADIUS: f32 = 4.5;
+pub(crate) const PORT_RADIUS: f32 = 4.5;
 /// Kept free in a loop's header, for picking an iteration.
 pub const SLIDER: f32 = 150.0;
 
 /// The most that a title, a name or a literal may take.
-pub const LONGEST_TEXT: f32 = 290.0;
+pub(crate) const LONGEST_TEXT: f32 = 290.0;
 
 pub fn text_width(text: &str, size: f32) -> f32 {
     (text.width() as f32 * size * ADVANCE).ceil()
@@ -37,7 +37,7 @@ fn columns(width: f32, size: f32) -> usize {
 }
 
 /// The text on one line, cut short with `…` where it is wider than `width`.
-pub fn clip(text: &str, size: f32, width: f32) -> Cow<'_, str> {
+pub(crate) fn clip(text: &str, size: f32, width: f32) -> Cow<'_, str> {
     let room = columns(width, size);
     if text.contains(char::is_control) {
         let words: Vec<&str> = text.split(char::is_control).map(str::trim).filter(|it| !it.is_empty()).collect();
@@ -50,7 +50,7 @@ pub fn clip(text: &str, size: f32, width: f32) -> Cow<'_, str> {
 }
 
 /// As [`clip`], but words go from the middle if that is enough: `array … of real`.
-pub fn abridge(text: &str, size: f32, width: f32) -> Cow<'_, str> {
+pub(crate) fn abridge(text: &str, size: f32, width: f32) -> Cow<'_, str> {
     let room = columns(width, size);
     let shortened = |(first, rest): (&str, &str)| {
         let mut tails = rest.match_indices(' ').map(|(at, _)| format!("{first} …{}", &rest[at..]));
@@ -61,7 +61,7 @@ pub fn abridge(text: &str, size: f32, width: f32) -> Cow<'_, str> {
 }
 
 /// Cuts a long title into lines, between words and outside as many brackets as it can. The last may still be too long.
-pub fn title_lines(title: &str) -> Vec<Range<usize>> {
+pub(crate) fn title_lines(title: &str) -> Vec<Range<usize>> {
     const ROOM: usize = 26;
     const MOST_LINES: usize = 5;
     let (mut lines, mut start, mut depth) = (Vec::new(), 0, 0);
@@ -104,7 +104,7 @@ fn prefix(text: &str, room: usize) -> usize {
 }
 
 /// Fills lines of at most `width`. A blank line, or one that is indented or is an item of a list, begins anew.
-pub fn wrap(text: &str, size: f32, width: f32) -> Vec<String> {
+pub(crate) fn wrap(text: &str, size: f32, width: f32) -> Vec<String> {
     let room = columns(width, size).max(2);
     let mut lines = vec![String::new()];
     for written in text.lines() {

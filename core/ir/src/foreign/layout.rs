@@ -32,7 +32,7 @@ impl CType {
     }
 
     /// The type of the wire that carries it, or its address.
-    pub fn wire(&self) -> Type {
+    pub(crate) fn wire(&self) -> Type {
         if self.is_real() { Type::Real } else { Type::Int }
     }
 

@@ -60,7 +60,7 @@ impl Facts {
     }
 
     /// Whether a node without regions gives an error only if it is given one.
-    pub fn cannot_fail(&self, node: NodeId) -> bool {
+    pub(crate) fn cannot_fail(&self, node: NodeId) -> bool {
         self.infallible[node.index()]
     }
 

@@ -3,7 +3,7 @@
 //! Values flow from left to right. A frame is a node that holds sections, one above another, and a section holds nodes.
 //! A wire may run into any number of frames. It comes out of one only from an output of an [`Place::Exit`] node.
 
-use potok_syntax::{Diagnostic, Span, TextRange, TextSize};
+use potok_syntax::{Diagnostic, Span, TextRange};
 
 use super::{CanvasKey, NodeKey, PortKey, SectionKey};
 
@@ -284,14 +284,5 @@ impl Diagram {
     pub fn port(&self, key: &PortKey) -> Option<&Port> {
         let node = self.node(&key.node)?;
         node.all_inputs().chain(&node.outputs).find(|port| port.key == *key)
-    }
-
-    /// The node with the smallest range that holds `range`: the one for a text cursor or a diagnostic.
-    pub fn node_covering(&self, range: TextRange) -> Option<&Node> {
-        self.nodes().filter(|node| node.range.contains_range(range)).min_by_key(|node| node.range.len())
-    }
-
-    pub fn node_at(&self, offset: TextSize) -> Option<&Node> {
-        self.node_covering(TextRange::empty(offset))
     }
 }

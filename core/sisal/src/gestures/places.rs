@@ -35,17 +35,7 @@ const POSTFIX: u8 = 11;
 /// How tightly an expression holds together.
 fn precedence(expr: &SyntaxNode) -> u8 {
     match (expr.kind(), own_tokens(expr).next().map(|it| it.kind())) {
-        (BINARY_EXPR | COMPARE_EXPR, Some(sign)) => match sign {
-            PIPE2 => 1,
-            PIPE => 2,
-            CARET => 3,
-            AMP => 4,
-            EQ | NE => 5,
-            LT | LE | GT | GE => 6,
-            PLUS | MINUS => 7,
-            STAR2 => 9,
-            _ => 8,
-        },
+        (BINARY_EXPR | COMPARE_EXPR, Some(sign)) => crate::parser::precedence(sign),
         // A type would take in the brackets or the dot that follow it.
         (PREFIX_EXPR | CAST_EXPR | IS_TAG_EXPR, _) => PREFIX,
         _ => POSTFIX,

@@ -34,7 +34,8 @@ pub(super) const EXPR_START: TokenSet = LITERALS.union(set![
     DO_KW
 ]);
 
-fn precedence(kind: SyntaxKind) -> u8 {
+/// How tightly a binary operator holds its operands, from 1. It is 0 for any other token.
+pub fn precedence(kind: SyntaxKind) -> u8 {
     match kind {
         PIPE2 => 1,
         PIPE => 2,

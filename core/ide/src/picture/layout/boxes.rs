@@ -19,7 +19,7 @@ fn width_of(text: &str, size: f32) -> f32 {
 
 impl PlacedNode {
     /// The words after the title.
-    pub fn tags(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn tags(&self) -> impl Iterator<Item = &str> {
         let parallelism = self.node.frame.as_ref().and_then(|frame| frame.parallelism.as_ref());
         let word = parallelism.map(|it| if *it == Parallelism::Parallel { "parallel" } else { "sequential" });
         word.into_iter().chain(self.node.badges.iter().map(|badge| badge.text.as_str()))
