@@ -79,6 +79,17 @@ fn completion_signatures_and_symbols_are_served() {
 }
 
 #[test]
+fn completion_follows_a_path_of_fields_in_any_letter_case() {
+    let text = "define f
+type Box = record[Corner: record[x, y: real]];
+function f(b: Box returns Box) b replace [CORNER.] end function
+";
+    let mut editor = patient(&[("box.sis", text)]);
+    editor.open_saved("box.sis");
+    assert_eq!(each(&editor.ask("completion", "box.sis", "] end")["items"], "/label"), ["x", "y"]);
+}
+
+#[test]
 fn a_live_value_follows_another_unit() {
     let mut editor = opened();
     wait_for_hint(&mut editor, "main.sis", "= 10.0");

@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 
 import { Commands } from "./commands";
-import { claimIfSisal, isProgram } from "./documents";
+import { claimIfSisal, followCommentMarks, isProgram } from "./documents";
 import { DiagramPanel } from "./panel";
 import { Server } from "./server";
 
@@ -20,6 +20,7 @@ export function activate(context: vscode.ExtensionContext): void {
   };
   context.subscriptions.push(
     server.output,
+    followCommentMarks(),
     ...new Commands(server).register(),
     vscode.commands.registerCommand("potok.showDiagram", () => DiagramPanel.show(server, context.extensionUri)),
     vscode.commands.registerCommand("potok.restart", () => server.restart()),

@@ -133,6 +133,21 @@ step("a file runs in a terminal", async () => {
   assert.match(fs.readFileSync(path.join(code.folder, "main.sis"), "utf8"), /surface\(side\) \+ side/);
 });
 
+step("a comment is written in the file's dialect", async () => {
+  fs.writeFileSync(path.join(code.folder, "classic.sis"), "define one\nfunction one(returns integer) 1 end function\n");
+  for (const [file, commented] of [
+    ["classic.sis", /^%\sfunction\sone/],
+    ["main.sis", /^\s*\/\/\s.*surface\(side\)/],
+  ] as const) {
+    await code.open(file);
+    await code.goTo(file === "main.sis" ? 18 : 2, 1);
+    await press("Control+/");
+    await code.line(commented).waitFor();
+    await press("Control+/");
+    await code.line(commented).waitFor({ state: "detached" });
+  }
+});
+
 step("a .s file is Sisal only if it looks so", async () => {
   await code.open("old.s");
   await code.errors.waitFor();

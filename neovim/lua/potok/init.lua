@@ -16,12 +16,22 @@ function M.looks_like_sisal(buffer)
   return vim.list_contains(OPENERS, code:match('^%s*(%a+)%s')) or M.is_classic_sisal(buffer)
 end
 
---- Whether a buffer opens as Sisal 1.2 does: with a `%` comment or with `define`, perhaps after `#` lines.
+--- Whether a buffer opens as Sisal 1.2 does: with a `%` comment or with `define`, which `#` lines, types and `global`
+--- lines may precede.
 function M.is_classic_sisal(buffer)
+  local is_in_head = false
   for _, line in ipairs(buffer and buffer > 0 and vim.api.nvim_buf_get_lines(buffer, 0, 500, false) or {}) do
-    local first = line:match('^%s*([^%s#]%S*)')
-    if first then
-      return first:sub(1, 1) == '%' or first:lower() == 'define'
+    local first = (line:match('^%s*([^%s#]%S*)') or ''):lower()
+    if is_in_head then
+      if first == 'function' or line:find('/*', 1, true) then
+        return false
+      elseif first == 'define' and not line:find(':') then
+        return true
+      end
+    elseif first == 'type' or first == 'global' then
+      is_in_head = true
+    elseif first ~= '' then
+      return first:sub(1, 1) == '%' or first == 'define'
     end
   end
   return false

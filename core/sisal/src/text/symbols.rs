@@ -152,7 +152,9 @@ fn add_parameter(analysis: &SisalAnalysis, id: ProcId, index: usize, symbol: &mu
     let procedure = &analysis.declarations()[id];
     for item in procedure.items() {
         let name = parameter_names(analysis, item).into_iter().nth(index).flatten();
-        let Some(name) = name.filter(|name| name.text() == symbol.name) else { continue };
+        let Some(name) = name.filter(|name| analysis.sisal_dialect().same_name(name.text(), &symbol.name)) else {
+            continue;
+        };
         let places = if is_declaration(analysis, item) { &mut symbol.declarations } else { &mut symbol.definitions };
         places.push(Span::new(analysis.item_span(item).file, name.range()));
     }

@@ -114,8 +114,11 @@ impl Actions<'_> {
             analysis.occurrences_in(item).filter(|it| self.selection.contains_range(it.span.range)).collect();
         used.sort_by_key(|it| it.span.range.start());
         let (mut arguments, mut params, mut text) = (Vec::new(), Vec::new(), self.selected_text(&node, "  "));
-        let outer_olds: Vec<ast::OldExpr> =
-            node.descendants().filter_map(ast::OldExpr::cast).filter(|old| !is_bound_in(old, &node)).collect();
+        let outer_olds: Vec<ast::OldExpr> = node
+            .descendants()
+            .filter_map(ast::OldExpr::cast)
+            .filter(|old| !is_bound_in(old, &node, analysis.sisal_dialect()))
+            .collect();
         for occurrence in &used {
             let Symbol::Local(_, id) = occurrence.symbol else { continue };
             let local =
@@ -164,9 +167,9 @@ impl Actions<'_> {
 }
 
 /// Whether the loop that `old` belongs to lies inside `node`.
-fn is_bound_in(old: &ast::OldExpr, node: &SyntaxNode) -> bool {
+fn is_bound_in(old: &ast::OldExpr, node: &SyntaxNode, dialect: crate::dialect::Dialect) -> bool {
     let loops = old.syntax().ancestors().filter(|it| node.text_range().contains_range(it.text_range()));
     let definitions = loops.filter_map(ast::LoopExpr::cast).filter_map(|it| it.body()).flat_map(|it| it.definitions());
     let mut names = definitions.flat_map(|it| it.bindings()).filter_map(|it| it.name());
-    names.any(|name| old.name().is_some_and(|wanted| wanted.text() == name.text()))
+    names.any(|name| old.name().is_some_and(|wanted| dialect.same_name(wanted.text(), name.text())))
 }

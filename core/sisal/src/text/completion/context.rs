@@ -148,19 +148,21 @@ fn closer(node: &SyntaxNode) -> Option<&'static str> {
 }
 
 fn after_dot(cursor: &Cursor, dot: &SyntaxToken, parent: &SyntaxNode) -> Option<Context> {
-    let analysis = cursor.analysis;
+    let (analysis, dialect) = (cursor.analysis, cursor.analysis.sisal_dialect());
     let last = code_before(&analysis.tree(), dot.text_range().start())?;
     let (scope, item) = analysis.scope_at(last.text_range().start());
     if parent.kind() == FIELD_PATH {
         let record = parent.ancestors().find(|it| matches!(it.kind(), RECORD_EXPR | RECORD_UPDATE))?;
         let mut names = ast::FieldPath::cast(parent.clone())?.names().filter(|it| it.range().end() <= cursor.anchor());
         let field = |ty: Ty, name: ast::NameRef| {
-            Some(analysis.declarations().underlying(&ty).fields()?.find(name.text())?.1.ty.clone())
+            let record = analysis.declarations().underlying(&ty);
+            Some(record.fields()?.list.iter().find(|it| dialect.same_name(&it.name, name.text()))?.ty.clone())
         };
         let of = names.try_fold(owner_of_fields(cursor, &record)?, field)?;
         return Some(Context::Fields { of, taken: Vec::new(), assigned: true });
     }
-    let local = cursor.locals().into_iter().find(|local| local.name.as_deref() == Some(last.text()));
+    let local =
+        cursor.locals().into_iter().find(|it| it.name.as_ref().is_some_and(|it| dialect.same_name(it, last.text())));
     if let Some(module) = scope.module_named(last.text(), item).filter(|_| local.is_none() || parent.kind() == PATH) {
         let owner = last.parent_ancestors().find(|it| !matches!(it.kind(), NAME_REF | PATH))?;
         match owner.kind() {

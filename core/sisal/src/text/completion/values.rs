@@ -216,8 +216,9 @@ impl<'a> Cursor<'a> {
         let loops = self.previous.iter().flat_map(|token| token.parent_ancestors()).filter_map(ast::LoopExpr::cast);
         let definitions = loops.filter_map(|whole| whole.body()).flat_map(|body| body.definitions());
         let defined: Vec<ast::Name> = definitions.flat_map(|it| it.bindings()).filter_map(|it| it.name()).collect();
+        let dialect = self.analysis.sisal_dialect();
         for local in self.locals() {
-            if defined.iter().any(|name| local.name.as_deref() == Some(name.text())) {
+            if defined.iter().any(|name| local.name.as_ref().is_some_and(|it| dialect.same_name(it, name.text()))) {
                 self.add_local(local);
             }
         }
