@@ -6,9 +6,11 @@ use potok_syntax::SourceFile;
 
 use super::outline::{Link, ParsedFile};
 use super::sources::{Loader, Sources};
+use crate::ast::{self, AstNode};
 use crate::dialect::Dialect;
 use crate::library;
 use crate::names::{ItemId, Name, UnitId};
+use crate::types::{Signature, Ty};
 
 /// Files that include one another twice over would otherwise double the program at each step.
 const MAX_INCLUDES: usize = 4096;
@@ -29,17 +31,59 @@ impl Sources {
         self.add_built_in(&library::PREDEFINED, loader);
         let mut next = 0;
         while next < self.units.len() {
-            let globals = self.outline(UnitId(next as u32)).items.iter().filter(|it| it.link == Link::Global);
-            let names: Vec<Name> = globals.filter_map(|item| Some(Dialect::Classic.key(item.name.as_ref()?))).collect();
+            let globals = self.units[next].items.clone().map(ItemId).filter(|&it| self.item(it).link == Link::Global);
+            let names: Vec<(ItemId, Name)> =
+                globals.filter_map(|it| Some((it, Dialect::Classic.key(self.item(it).name.as_ref()?)))).collect();
             let whole = self.outermost(UnitId(next as u32));
-            for name in names {
-                let is_known = self.units[next].built_in || library::classic::INTRINSICS.contains(&&*name);
+            for (item, name) in names {
+                let is_known = self.units[next].built_in || self.is_intrinsic(item, &name);
                 if !is_known && self.calls(whole, &name) && !self.providers.contains_key(&name) {
                     let found = self.provide(&name, folders, loader);
                     self.providers.insert(name, found);
                 }
             }
             next += 1;
+        }
+    }
+
+    /// A `global` with an intrinsic's name and other types, such as a logarithm of integers, is the program's own.
+    fn is_intrinsic(&self, global: ItemId, name: &str) -> bool {
+        let fits = || {
+            let ast::Item::Function(function) = self.item_node(global)? else { return None };
+            let (header, whole) = (function.signature()?, self.outermost(self.unit_of(global)));
+            let mut params = Vec::new();
+            for param in header.params() {
+                params.extend(std::iter::repeat_n(self.number_type(whole, param.ty()?)?, param.names().count().max(1)));
+            }
+            let results = header.results().map(|it| self.number_type(whole, it.ty()?)).collect::<Option<_>>()?;
+            library::classic::intrinsic(name, &Signature { params, results })
+        };
+        library::classic::INTRINSICS.contains(&name) && fits().is_some()
+    }
+
+    /// The type of number that `written` stands for. Units are gathered before any is checked, so this reads the text.
+    fn number_type(&self, whole: UnitId, mut written: ast::Type) -> Option<Ty> {
+        let units = self.unit_ids().filter(|&unit| self.outermost(unit) == whole);
+        let mut unused: Vec<ItemId> = units.flat_map(|unit| self[unit].items.clone().map(ItemId)).collect();
+        loop {
+            let ast::Type::Named(named) = &written else { return None };
+            let name = Dialect::Classic.key(named.syntax().descendants().find_map(ast::NameRef::cast)?.text());
+            match &*name {
+                "integer" => return Some(Ty::Integer),
+                "real" => return Some(Ty::Single),
+                "double_real" => return Some(Ty::Double),
+                _ => {}
+            }
+            let definition = |(at, &item): (usize, &ItemId)| {
+                self.item(item)
+                    .name
+                    .as_ref()
+                    .filter(|it| it.eq_ignore_ascii_case(&name) && self.parent(item).is_none())?;
+                if let ast::Item::TypeDef(found) = self.item_node(item)? { Some((at, found.ty()?)) } else { None }
+            };
+            let (at, next) = unused.iter().enumerate().find_map(definition)?;
+            unused.remove(at);
+            written = next;
         }
     }
 

@@ -188,7 +188,8 @@ impl Declarer<'_> {
         let lower = Classic.key(&name);
         let is_global = matches!(sources.item_node(place.item), Some(ast::Item::Function(it)) if it.is_global());
         let providers = sources.providers.get(&lower).map_or(&[][..], Vec::as_slice);
-        let intrinsic = library::classic::intrinsic(&lower, &procedure.signature).filter(|_| providers.is_empty());
+        let may_be_intrinsic = providers.is_empty() || INTRINSICS.contains(&&*lower);
+        let intrinsic = library::classic::intrinsic(&lower, &procedure.signature).filter(|_| may_be_intrinsic);
         let is_called = sources.calls(sources.outermost(sources.unit_of(place.item)), &lower);
         let undefined = |message: String| Problem::error("undefined", place, message);
         let problem = match (intrinsic, providers) {

@@ -246,6 +246,7 @@ impl Grammar<'_> {
                     }
                     if p.at(OTHERWISE_KW) {
                         p.node(ELSE_BRANCH, arm);
+                        p.eat(SEMICOLON);
                     }
                 });
             });

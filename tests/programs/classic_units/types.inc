@@ -1,0 +1,3 @@
+type Count = integer;
+type Float = double_real;
+type Double = Float;
