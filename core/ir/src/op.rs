@@ -61,6 +61,10 @@ pub enum Op {
     Extent(u8),
     /// `(array, lower bounds...) -> array` with the same elements; an error if an upper bound would not fit.
     Rebase,
+    /// `(array, first, last) -> array` of rank 1: the elements from `first` to `last`, at the indices that they have. It
+    /// is empty if `last < first`, and otherwise an error unless both are inside. Where nothing else holds the array,
+    /// its amortised time is that of the elements dropped.
+    Slice,
     /// `(a, b)`. Of arrays of any ranks: all their elements in one dimension from 1. Of streams: a stream that reads
     /// `b` only once `a` has ended. A chain of these through `Delay` takes constant stack.
     Concat,
@@ -296,6 +300,11 @@ impl Op {
             Op::For(header) => 2 * usize::from(header.rank),
             _ => count,
         }
+    }
+
+    /// Whether it changes an array in place, where nothing else holds that.
+    pub fn is_update(&self) -> bool {
+        matches!(self, Op::Replace | Op::Append | Op::Concat | Op::Rebase | Op::Slice)
     }
 
     /// Whether its region runs later, if at all, with the outer values that it captured.

@@ -62,6 +62,7 @@ fn single(op: &Op, inputs: &[Type]) -> Option<Type> {
         }
         (Op::Lower(dim) | Op::Extent(dim), [Type::Array(rank, _)]) if dim < rank => Type::Int,
         (Op::Rebase, [array @ Type::Array(rank, _), bounds @ ..]) if are_indices(bounds, rank) => array.clone(),
+        (Op::Slice, [array @ Type::Array(1, _), Type::Int, Type::Int]) => array.clone(),
         (Op::Concat, [Type::Array(_, a), Type::Array(_, b)]) if a == b => Type::Array(1, a.clone()),
         (Op::Concat, [a @ Type::Stream(_), b]) if a == b => a.clone(),
         (Op::Append, [array @ Type::Array(1, element), new]) if **element == *new => array.clone(),

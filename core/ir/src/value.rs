@@ -232,6 +232,17 @@ impl Array {
         self.unique().expect("the array was just copied")
     }
 
+    /// Of rank 1: drops the elements outside these offsets. The others keep their indices.
+    pub(crate) fn keep(&mut self, part: std::ops::Range<usize>) {
+        let dim = Dim { lower: self.dims()[0].lower + part.start as i64, extent: part.len() as u64 };
+        let Some((dims, elements)) = self.unique() else {
+            return *self = Array::new(&[dim], part.map(|at| self.elements().get(at)).collect::<Vec<Value>>());
+        };
+        dims[0] = dim;
+        elements.drain(part.end..).for_each(Value::dispose);
+        elements.drain(..part.start).for_each(Value::dispose);
+    }
+
     fn unique(&mut self) -> Option<(&mut [Dim], &mut Vec<Value>)> {
         let shaped = Arc::get_mut(&mut self.0)?;
         Some((&mut shaped.dims, (&mut shaped.elements as &mut dyn Any).downcast_mut()?))

@@ -259,6 +259,10 @@ impl Lowerer<'_> {
             }
             Op::Replace => self.replace(turn.inputs[0], array, &inputs[1], &scalars(2)),
             Op::Append => self.append(array, &inputs[1]),
+            Op::Slice => {
+                let bounds = self.write_all(&inputs[1..], Spelling::Cells);
+                self.allocating(Helper::Slice, &[array.object, bounds[0], bounds[1]])
+            }
             Op::Concat => {
                 let layout = self.layout(Shape::Array(1), array.element);
                 let later = self.later_length(turn);

@@ -73,7 +73,7 @@ impl Lowerer<'_> {
             } else if is_fixed || steps.delayed.len() == MOST_DELAYED {
                 steps.flush();
                 steps.done.push(vec![node]);
-            } else if needs_them || holds(|op| matches!(op, Op::Replace | Op::Append)) {
+            } else if needs_them || holds(|op| matches!(op, Op::Replace | Op::Append | Op::Slice)) {
                 // An update that went first would have to copy an array that a call still needs.
                 steps.delayed.push(node);
             } else {

@@ -137,6 +137,7 @@ impl Lowerer<'_> {
             | Op::Next
             | Op::Concat
             | Op::Replace
+            | Op::Slice
             | Op::Append => UNKNOWN_COST,
             Op::Foreign(it) if matches!(it.step, potok_ir::foreign::Step::Call(_)) => UNKNOWN_COST,
             Op::Unary(Unary::Math(_)) => 160,

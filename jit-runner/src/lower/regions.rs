@@ -213,7 +213,7 @@ impl Lowerer<'_> {
             },
             Op::Concat if matches!(ty, Type::Stream(_)) => self.on_objects(turn, op, ty),
             Op::MakeArray(_) | Op::Index | Op::Replace | Op::Lower(_) | Op::Extent(_) => self.on_arrays(turn, op, ty),
-            Op::Rebase | Op::Concat | Op::Append => self.on_arrays(turn, op, ty),
+            Op::Rebase | Op::Slice | Op::Concat | Op::Append => self.on_arrays(turn, op, ty),
             _ => self.on_objects(turn, op, ty),
         }
     }

@@ -104,7 +104,7 @@ pub fn obstacle_in(
         Op::Call { function, .. } if can_call(*function) => None,
         Op::Call { .. } | Op::Apply => Some("it calls a function that was not inlined"),
         Op::Replace if in_place.contains(&graph.inputs(inner)[0]) => None,
-        Op::MakeArray(_) | Op::Replace | Op::Rebase | Op::Concat | Op::Append => Some("it makes arrays"),
+        Op::MakeArray(_) | Op::Replace | Op::Rebase | Op::Slice | Op::Concat | Op::Append => Some("it makes arrays"),
         Op::MakeUnion { .. } | Op::Wrap(_) | Op::Lambda => Some("it makes unions, lists or functions"),
         Op::EmptyStream(_) | Op::Next | Op::Unfold | Op::Delay => Some("it uses streams"),
         Op::Timed | Op::Probe(_) => Some("it is watched"),

@@ -3,8 +3,13 @@
 
 use std::alloc;
 
-use super::objects::Cells;
+use super::objects::{Cells, HAS_FRONT};
 use super::{Layout, Object, Shape, Site, Word, Worker, at};
+
+/// An array of so many bytes gives its pages back as it moves, since the allocator would keep every block that it outgrew.
+const HUGE: usize = 8 << 20;
+/// An array grows at the low end when it is so many times as long as what is put before it.
+const PREPEND_RATIO: usize = 16;
 
 impl Object {
     pub(super) fn length(self) -> usize {
@@ -32,12 +37,63 @@ impl Object {
         source.release();
     }
 
+    /// Whether the header stays aligned when it moves by `count` elements.
+    fn can_slide(self, count: usize) -> bool {
+        (count * self.layout().size).is_multiple_of(8)
+    }
+
+    /// Moves the header of an array that nothing else holds, so that its elements begin `count` further on.
+    fn slid(self, count: isize) -> Object {
+        let ((front, capacity), bytes) = (self.room(), count * self.layout().size as isize);
+        let (moved, front) = (Object(self.0.wrapping_add_signed(bytes as i64)), front.wrapping_add_signed(bytes));
+        // SAFETY: the caller keeps the new place within the block, and no element that is still needed lies there.
+        unsafe { self.address(0).copy_to(moved.address(0), self.layout().start()) }
+        moved.set(at::CAPACITY, capacity.wrapping_add_signed(-count) as Word | if front > 0 { HAS_FRONT } else { 0 });
+        if front > 0 {
+            Object(moved.0 - 8).set(0, front as Word);
+        }
+        moved
+    }
+
+    /// The same array, which nothing else holds, in a new block with room for about `before` elements at the low end.
+    fn moved(self, before: usize, capacity: usize) -> Option<Object> {
+        let (layout, before) = (self.layout(), before / 8 * 8);
+        let new = Object::allocate(layout, before.checked_add(capacity)?)?;
+        (at::LENGTH..layout.start()).for_each(|word| new.set(word, self.get(word)));
+        let (new, bytes) = (new.slid(before as isize), self.length() * layout.size);
+        // SAFETY: the blocks are different, and the new one has room for the elements.
+        unsafe { self.element(0).copy_to_nonoverlapping(new.element(0), bytes) }
+        if bytes >= HUGE {
+            discard(self.element(0), bytes);
+        }
+        self.free();
+        Some(new)
+    }
+
     /// The same array, which nothing else holds, with room for `capacity` elements.
     fn resized(self, capacity: usize) -> Option<Object> {
-        let (old, new) = (self.layout().block(self.get(at::CAPACITY) as usize)?, self.layout().block(capacity)?);
+        let ((front, room), size) = (self.room(), self.layout().size);
+        if front > 0 || (capacity > room && self.length() * size >= HUGE) {
+            return self.moved((front / size).min(self.length()), capacity);
+        }
+        let (old, new) = (self.layout().block(room)?, self.layout().block(capacity)?);
         // SAFETY: `old` is the block that it has, and `new` is a valid block with the same alignment.
         let moved = Some(Object(unsafe { alloc::realloc(self.0 as *mut u8, old, new.size()) } as Word));
         moved.filter(|moved| moved.0 != 0).inspect(|moved| moved.set(at::CAPACITY, capacity as Word))
+    }
+}
+
+/// Gives the system the whole pages among these bytes, which the caller owns and will not read again.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+fn discard(start: *mut u8, bytes: usize) {
+    #[cfg(target_os = "linux")]
+    {
+        const PAGE: usize = 64 << 10;
+        let skipped = start.align_offset(PAGE);
+        // SAFETY: the pages lie inside the caller's bytes, and stay mapped.
+        unsafe {
+            libc::madvise(start.wrapping_add(skipped).cast(), (bytes - skipped) / PAGE * PAGE, libc::MADV_DONTNEED)
+        };
     }
 }
 
@@ -70,7 +126,7 @@ impl Worker {
                 Some(copy)
             });
         }
-        if needed <= array.get(at::CAPACITY).into() {
+        if needed <= array.room().1 as u128 {
             return array;
         }
         self.within_limit(site, layout, needed, |needed| array.resized(needed.max(2 * array.length()).max(4)))
@@ -147,7 +203,11 @@ pub(super) extern "C" fn concat(
         return Object::error();
     }
     let (head, total) = (first.length(), first.length() + second.length());
-    let in_place = first.layout().shape == Shape::Array(1) && first.is_unique();
+    let is_own = |array: Object| array.layout().shape == Shape::Array(1) && array.is_unique();
+    if later == 0 && head > 0 && head <= second.length() / PREPEND_RATIO && is_own(second) && second.can_slide(head) {
+        return prepend(worker, site, first, second);
+    }
+    let in_place = is_own(first);
     let joined = match in_place {
         true => worker.with_room(site, first, second.length() as u64 + later),
         false => new_list(worker, site, layout, total as Word + later),
@@ -161,6 +221,60 @@ pub(super) extern "C" fn concat(
         joined.set_length(total);
     }
     joined
+}
+
+/// Joins in the block of `second`, which nothing else holds.
+fn prepend(worker: &Worker, site: &Site, first: Object, second: Object) -> Object {
+    let (layout, head, length, (front, capacity)) = (second.layout(), first.length(), second.length(), second.room());
+    let roomy = match front >= head * layout.size {
+        true => second,
+        false => worker.within_limit(site, layout, (head + length) as u128, |_| second.moved(length / 2, capacity)),
+    };
+    if roomy == Object::NONE {
+        return roomy;
+    }
+    let joined = roomy.slid(-(head as isize));
+    joined.absorb(0, first);
+    joined.set(at::DIMS, 1);
+    joined.set_length(head + length);
+    joined
+}
+
+/// The bounds are cells, so one may be an error.
+pub(super) extern "C" fn slice(worker: &Worker, site: &Site, array: Object, first: i64, last: i64) -> Object {
+    let offset = |index: i64| index.wrapping_sub(array.get(at::DIMS) as i64) as usize;
+    let (length, is_inside) = (array.length(), |index| offset(index) < array.length());
+    if array.is_error() || first.min(last) == i64::MIN || (first <= last && !(is_inside(first) && is_inside(last))) {
+        array.release();
+        return Object::error();
+    }
+    let (layout, kept) = (array.layout(), if first <= last { offset(first)..offset(last) + 1 } else { 0..0 });
+    let (front, capacity) = array.room();
+    // A small part must not keep a large block alive.
+    let is_tight = front + capacity * layout.size <= (4 * kept.len() + 64) * layout.size;
+    let part = if array.is_unique() && is_tight {
+        [0..kept.start, kept.end..length].into_iter().for_each(|gone| array.each_part_of(gone, Object::release));
+        if array.can_slide(kept.start) {
+            array.slid(kept.start as isize)
+        } else {
+            // SAFETY: both ranges are among the elements.
+            unsafe { array.element(kept.start).copy_to(array.element(0), kept.len() * layout.size) }
+            array
+        }
+    } else {
+        let part = new_list(worker, site, layout, kept.len() as Word);
+        if part == Object::NONE {
+            return part;
+        }
+        // SAFETY: the part is new, and has room for these elements.
+        unsafe { array.element(kept.start).copy_to_nonoverlapping(part.element(0), kept.len() * layout.size) }
+        array.each_part_of(kept.clone(), Object::retain);
+        array.release();
+        part
+    };
+    part.set(at::DIMS, first as Word);
+    part.set_length(kept.len());
+    part
 }
 
 /// `lowers` are cells, so one may be an error.

@@ -36,6 +36,7 @@ helpers! {
     Append => arrays::append,
     Concat => arrays::concat,
     Rebase => arrays::rebase,
+    Slice => arrays::slice,
     Force => streams::force,
     EmptyStream => streams::empty_stream,
     Unfold => streams::unfold,

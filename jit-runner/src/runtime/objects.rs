@@ -11,7 +11,7 @@ use super::Word;
 pub mod at {
     pub const COUNT: usize = 0;
     pub const LAYOUT: usize = 1;
-    /// Of an array, in elements, as `LENGTH`.
+    /// Of an array, in elements, as `LENGTH`. Unless the array is new, this may have the bit `HAS_FRONT`.
     pub const CAPACITY: usize = 2;
     pub const LENGTH: usize = 3;
     /// A lower bound and an extent for each dimension, and then the elements.
@@ -67,6 +67,10 @@ impl Layout {
         alloc::Layout::from_size_align(bytes, 8).ok()
     }
 }
+
+/// The array does not begin its block, and the word before it says how many bytes do come first. So it can lose and gain
+/// elements at the low end by moving only its header.
+pub(super) const HAS_FRONT: Word = 1 << 63;
 
 /// Stands for the error value of every type on the heap. It reads as an array of any rank with no elements, and as a
 /// stream that has ended. Nothing writes to it.
@@ -157,6 +161,15 @@ impl Object {
         }
     }
 
+    /// Of an array: the bytes of its block before it, and the elements that it has room for.
+    pub(super) fn room(self) -> (usize, usize) {
+        let capacity = self.get(at::CAPACITY);
+        if capacity & HAS_FRONT == 0 {
+            return (0, capacity as usize);
+        }
+        (Object(self.0 - 8).get(0) as usize, (capacity & !HAS_FRONT) as usize)
+    }
+
     /// Visits the objects that this one holds references to.
     pub(super) fn each_part(self, mut visit: impl FnMut(Object)) {
         let layout = self.layout();
@@ -168,7 +181,12 @@ impl Object {
                 usize::from(self.has_element())
             }
         };
-        for index in 0..if layout.pointers.is_empty() { 0 } else { count } {
+        self.each_part_of(0..count, visit);
+    }
+
+    pub(super) fn each_part_of(self, elements: std::ops::Range<usize>, mut visit: impl FnMut(Object)) {
+        let layout = self.layout();
+        for index in if layout.pointers.is_empty() { 0..0 } else { elements } {
             let first = layout.start() + index * layout.size / 8;
             layout.pointers.iter().for_each(|word| visit(Object(self.get(first + word))));
         }
@@ -182,11 +200,11 @@ impl Object {
             let routine = unsafe { std::mem::transmute::<usize, extern "C" fn(Word)>(self.get(at::HEAD) as usize) };
             routine(self.get(at::CONTENT));
         }
-        let capacity = if let Shape::Array(_) = layout.shape { self.get(at::CAPACITY) as usize } else { 1 };
+        let (front, capacity) = if let Shape::Array(_) = layout.shape { self.room() } else { (0, 1) };
         layout.census.iter().for_each(|census| _ = census.fetch_sub(1, Ordering::Relaxed));
-        if let Some(block) = layout.block(capacity) {
+        if let Some(block) = layout.block(if front == 0 { capacity } else { front / layout.size + capacity }) {
             // SAFETY: this is the block that it was allocated with, and nothing refers to it any more.
-            unsafe { alloc::dealloc(self.0 as *mut u8, block) }
+            unsafe { alloc::dealloc((self.0 as *mut u8).wrapping_sub(front), block) }
         }
     }
 }

@@ -89,6 +89,13 @@ fn on_array(op: &Op, array: &mut Array, others: &mut [Value], max_memory: u64) -
                 array.make_mut().0.copy_from_slice(&dims);
             }
         }
+        (Op::Slice, &mut [Value::Int(lower), Value::Int(last)]) if last < lower => {
+            return Ok(Value::Array(Array::new(&[Dim { lower, extent: 0 }], Vec::<Value>::new())));
+        }
+        (Op::Slice, [first, last]) => {
+            let [from, to] = [&*first, &*last].map(|index| offset(array.dims(), std::slice::from_ref(index)));
+            array.keep(from?..to? + 1);
+        }
         (Op::Append, [element]) => {
             let longer = checked_dim(array.dims()[0].lower, count + 1)?;
             let (dims, elements) = array.make_mut();

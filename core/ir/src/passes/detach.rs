@@ -11,7 +11,7 @@ use super::survey::{Tally, is_flat, is_read, owners};
 use crate::{Graph, NodeId, Op, Port};
 
 pub(super) fn rows(graph: &Graph, context: &mut Context) -> Option<Graph> {
-    let updates = Tally::new(graph, |op| matches!(op, Op::Replace | Op::Append | Op::Concat | Op::Call { .. }));
+    let updates = Tally::new(graph, |op| op.is_update() || matches!(op, Op::Call { .. }));
     let mut after: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
     for node in graph.all_nodes().filter(|&node| *graph.op(node) == Op::Replace) {
         if let Some(last) = last_reader(graph, node).filter(|last| updates.in_range(last.index() + 1..node.index())) {

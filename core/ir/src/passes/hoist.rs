@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::rebuild::{Copier, Plain, Rewrite, rebuild};
-use super::survey::{Tally, extent, is_loop, maker, may_hold_stream, owners, wires};
+use super::survey::{Tally, extent, is_flat, is_loop, maker, may_hold_stream, owners, wires};
 use super::{Context, Facts, Remark};
 use crate::eval::with_room;
 use crate::{Binary, Graph, NodeId, Op, Port, Ports, RegionId, Type, Unary};
@@ -195,11 +195,16 @@ impl Rewrite for Hoister {
     }
 }
 
-/// Moves each `Lower` and `Extent` up to its array, so that it does not keep the array from being updated in place.
+/// Moves each `Lower` and `Extent` up to its array, and each `Field` up to a record that holds arrays, so that it does
+/// not keep an array from being updated in place.
 pub(super) fn shapes(graph: &Graph, context: &mut Context) -> Option<Graph> {
-    let updates = Tally::new(graph, |op| matches!(op, Op::Replace | Op::Append | Op::Concat | Op::Rebase));
+    let updates = Tally::new(graph, Op::is_update);
+    let is_early = |&node: &NodeId| match graph.op(node) {
+        Op::Field(_) => !is_flat(graph.ty(graph.inputs(node)[0])),
+        op => matches!(op, Op::Lower(_) | Op::Extent(_)),
+    };
     let mut after: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
-    for node in graph.all_nodes().filter(|&node| matches!(graph.op(node), Op::Lower(_) | Op::Extent(_))) {
+    for node in graph.all_nodes().filter(is_early) {
         let source = maker(graph, graph.inputs(node)[0]);
         let mut between =
             owners(graph, graph.parent(node)).take_while(|&it| !extent(graph, it).contains(&source.index()));
@@ -220,6 +225,7 @@ impl EarlyShapes {
         copier.new.sees_through_updates = false;
         for &node in self.after.get(&source).into_iter().flatten() {
             copier.visit(&mut Plain, node);
+            crate::eval::with_room(|| self.read(copier, node));
         }
     }
 }

@@ -9,8 +9,7 @@ use crate::{Graph, NodeId, Op, Port, Ports, RegionId, Type};
 
 pub(super) fn reads_first(graph: &Graph, context: &mut Context) -> Option<Graph> {
     let effects = context.effects.tally(graph);
-    let updates =
-        Tally::new(graph, |op| matches!(op, Op::Replace | Op::Append | Op::Concat | Op::Rebase | Op::Call { .. }));
+    let updates = Tally::new(graph, |op| op.is_update() || matches!(op, Op::Call { .. }));
     let regions = (0..graph.regions.len() as u32).map(RegionId).filter(|&region| updates.in_region(graph, region));
     let orders = regions.map(|region| (region, schedule(graph, region, &effects)));
     let orders: FxHashMap<_, _> = orders.filter(|(region, order)| order != graph.nodes(*region)).collect();

@@ -38,7 +38,7 @@ impl Tally {
 
 pub(super) fn is_unbounded(op: &Op) -> bool {
     use Op::*;
-    matches!(op, For(_) | While(_) | Call { .. } | Apply | Next | Replace | Append | Concat | Rebase)
+    op.is_update() || matches!(op, For(_) | While(_) | Call { .. } | Apply | Next)
 }
 
 fn region_extent(graph: &Graph, region: RegionId) -> Range<usize> {

@@ -4,7 +4,7 @@
 
 use super::emit::Emitter;
 use super::rebuild::{Copier, Plain};
-use super::survey::{Effects, extent};
+use super::survey::{Effects, extent, is_flat, is_read};
 use crate::eval::with_room;
 use crate::{Function, FunctionId, Graph, NodeId, Op, Port, Ports, RegionId, Type};
 
@@ -19,7 +19,13 @@ pub(super) fn into_loop(id: FunctionId, function: &Function, effects: &Effects) 
     calls.sort_unstable();
     let old_params = graph.params(Graph::BODY);
     let changes = |&slot: &usize| calls.iter().any(|&call| graph.input(call, slot) != Some(old_params[slot]));
-    let slots: Vec<usize> = (0..old_params.len()).filter(changes).collect();
+    // A loop only borrows what it does not carry, so it would have to copy an array that it updates as it ends.
+    let is_taken = |&slot: &usize| {
+        let takes = |user| !is_read(graph.op(user)) && graph.outputs(user).iter().any(|&it| !is_flat(graph.ty(it)));
+        let mut users = graph.users(old_params[slot]).filter(|user| calls.binary_search(user).is_err());
+        matches!(graph.ty(old_params[slot]), Type::Array(..)) && users.any(takes)
+    };
+    let slots: Vec<usize> = (0..old_params.len()).filter(|slot| changes(slot) || is_taken(slot)).collect();
     let state_types: Vec<Type> = slots.iter().map(|&slot| graph.ty(old_params[slot]).clone()).collect();
     let result_types = &function.signature.results;
 

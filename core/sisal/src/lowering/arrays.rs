@@ -87,15 +87,12 @@ impl Lowerer<'_, '_> {
         self.builder.one(Op::Rebase, &[longer, lower])
     }
 
-    /// All elements but one, beginning `skipped` past the first.
+    /// All elements but one, beginning `skipped` past the first. They keep their indices.
     pub(super) fn shortened(&mut self, array: Port, skipped: i64) -> Port {
         let whole = self.dimension(array, 0);
-        let (inhabited, last) = (self.is_inhabited(&[whole]), self.op_with(Binary::Sub, whole.last, 1));
-        let shorter = self.tabulate(&[Bounds { last, ..whole }], |it, indices| {
-            let index = it.op_with(Binary::Add, indices[0], skipped);
-            it.index(array, &[index])
-        });
-        self.required(inhabited, shorter)
+        let (inhabited, first) = (self.is_inhabited(&[whole]), self.op_with(Binary::Add, whole.first, skipped));
+        let (first, last) = (self.required(inhabited, first), self.op_with(Binary::Add, whole.last, skipped - 1));
+        self.builder.one(Op::Slice, &[array, first, last])
     }
 
     pub(super) fn array_list(&mut self, items: &[Item], element: &Type) -> Port {

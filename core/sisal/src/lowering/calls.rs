@@ -59,7 +59,10 @@ impl Lowerer<'_, '_> {
             Intrinsic::Addh => self.builder.one(Op::Append, arguments),
             Intrinsic::Addl => self.prepend(first, arguments[1]),
             Intrinsic::Remh => self.shortened(first, 0),
-            Intrinsic::Reml => self.shortened(first, 1),
+            Intrinsic::Reml => {
+                let (lower, rest) = (self.lower(first, 0), self.shortened(first, 1));
+                self.builder.one(Op::Rebase, &[rest, lower])
+            }
         }
     }
 

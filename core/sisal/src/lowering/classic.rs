@@ -40,12 +40,8 @@ impl Lowerer<'_, '_> {
                 let (longer, lower) = (self.prepend(first, arguments[1]), self.op_with(Binary::Sub, lower, 1));
                 self.builder.one(Op::Rebase, &[longer, lower])
             }
-            Classic::Reml => {
-                let whole = self.dimension(first, 0);
-                let (inhabited, second) = (self.is_inhabited(&[whole]), self.op_with(Binary::Add, whole.first, 1));
-                self.part(first, Bounds { first: second, ..whole }, inhabited)
-            }
-            Classic::Adjust => self.adjusted(first, Bounds { first: arguments[1], last: arguments[2] }),
+            Classic::Reml => self.shortened(first, 1),
+            Classic::Adjust => self.builder.one(Op::Slice, arguments),
             Classic::First => {
                 let one = self.builder.int(1);
                 self.index(first, &[one])
@@ -55,21 +51,5 @@ impl Lowerer<'_, '_> {
                 self.op_with(Binary::Eq, extent, 0)
             }
         }
-    }
-
-    fn adjusted(&mut self, array: Port, wanted: Bounds) -> Port {
-        let whole = self.dimension(array, 0);
-        let ends = [self.op(Binary::Ge, wanted.first, whole.first), self.op(Binary::Le, wanted.last, whole.last)];
-        let (is_inside, is_empty) = (self.all(&ends), self.op(Binary::Lt, wanted.last, wanted.first));
-        let exists = self.op(Binary::Or, is_inside, is_empty);
-        // Bounds that are far outside must not make a huge array first.
-        let last = self.required(exists, wanted.last);
-        self.part(array, Bounds { last, ..wanted }, exists)
-    }
-
-    /// The elements within `bounds`, at the indices that they have; an error unless `exists`.
-    fn part(&mut self, array: Port, bounds: Bounds, exists: Port) -> Port {
-        let part = self.tabulate(&[bounds], |it, indices| it.index(array, indices));
-        self.required(exists, part)
     }
 }

@@ -31,6 +31,31 @@ Object spoilt(Object array) {
     return Object::error();
 }
 
+/// An array grows at the low end when it is so many times as long as what is put before it.
+constexpr Word PREPEND_RATIO = 16;
+
+/// Whether the header stays aligned when it moves by `count` elements.
+bool can_slide(const Layout& layout, Word count) { return count * layout.size % 8 == 0; }
+
+/// Joins in the block of `second`, which nothing else holds.
+Object prepend(const Worker& worker, const Site& site, Object first, Object second) {
+    Word head = first.length(), length = second.length();
+    if (front_of(second) < head * second.layout().size)
+        second = within_limit(worker, site, second.layout(), head + length,
+                              [&](Word) { return moved(second, length / 2, capacity_of(second)); });
+    if (!second) return second;
+    Object joined = slid(second, -Int(head));
+    absorb(joined, 0, first);
+    joined[at::DIMS] = 1;
+    joined.set_length(head + length);
+    return joined;
+}
+
+template <class Visit> void each_part_of(Object array, Word from, Word end, Visit visit) {
+    for (Word index = from; array.layout().pointers.count > 0 && index < end; index++)
+        for (Word word : array.layout().pointers) visit(load<Word>(array.element(index) + 8 * word));
+}
+
 } // namespace
 
 Object with_room(const Worker& worker, const Site& site, Object array, Word extra) {
@@ -45,7 +70,7 @@ Object with_room(const Worker& worker, const Site& site, Object array, Word extr
             return copy;
         });
     }
-    if (needed <= array[at::CAPACITY]) return array;
+    if (needed <= capacity_of(array)) return array;
     return within_limit(worker, site, layout, needed,
                         [&](Word least) { return resized(array, std::max({least, 2 * array.length(), Word(4)})); });
 }
@@ -104,7 +129,10 @@ Object concat(Here worker, Place site, Shape layout, Object first, Object second
         return spoilt(second);
     }
     Word head = first.length(), total = head + second.length();
-    bool in_place = first.layout().start == layout->start && first.is_unique();
+    auto is_own = [&](Object array) { return array.layout().start == layout->start && array.is_unique(); };
+    if (later == 0 && head > 0 && head <= second.length() / PREPEND_RATIO && is_own(second) && can_slide(layout, head))
+        return prepend(worker, site, first, second);
+    bool in_place = is_own(first);
     Object joined = in_place ? with_room(worker, site, first, second.length() + later)
                              : new_list(worker, site, layout, total + later);
     if (!joined) return joined;
@@ -113,6 +141,40 @@ Object concat(Here worker, Place site, Shape layout, Object first, Object second
     joined[at::DIMS] = 1;
     joined.set_length(total);
     return joined;
+}
+
+/// The bounds are cells, so one may be an error.
+Object slice(Here worker, Place site, Object array, Word first, Word last) {
+    if (array.is_error() || first == INT_ERROR || last == INT_ERROR) return spoilt(array);
+    const Layout& layout = array.layout();
+    Word length = array.length(), from = 0, count = 0;
+    if (Int(first) <= Int(last)) {
+        from = first - array[at::DIMS], count = last - first + 1;
+        if (from >= length || last - array[at::DIMS] >= length) return spoilt(array);
+    }
+    auto copy_to = [&](Object target) {
+        std::memmove(reinterpret_cast<void*>(target.element(0)), reinterpret_cast<void*>(array.element(from)),
+                     count * layout.size);
+    };
+    Object part = array;
+    // A small part must not keep a large block alive.
+    if (array.is_unique() && front_of(array) + capacity_of(array) * layout.size <= (4 * count + 64) * layout.size) {
+        each_part_of(array, 0, from, release);
+        each_part_of(array, from + count, length, release);
+        if (can_slide(layout, from))
+            part = slid(array, Int(from));
+        else
+            copy_to(array);
+    } else {
+        part = new_list(worker, site, address(&layout), count);
+        if (!part) return part;
+        copy_to(part);
+        each_part_of(array, from, from + count, retain);
+        release(array);
+    }
+    part[at::DIMS] = first;
+    part.set_length(count);
+    return part;
 }
 
 /// `lowers` are cells, so one may be an error.

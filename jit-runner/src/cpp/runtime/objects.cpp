@@ -117,8 +117,30 @@ Object allocate(const Layout& layout, Word capacity) {
     return object;
 }
 
+Object slid(Object array, Int count) {
+    const Layout& layout = array.layout();
+    Word bytes = Word(count) * layout.size, front = front_of(array) + bytes, capacity = capacity_of(array) - Word(count);
+    Object after = array + bytes;
+    std::memmove(&after[at::COUNT], &array[at::COUNT], 8 * layout.start);
+    after[at::CAPACITY] = capacity | (front ? HAS_FRONT : 0);
+    if (front) store<Word>(after - 8, front);
+    return after;
+}
+
+Object moved(Object array, Word before, Word capacity) {
+    const Layout& layout = array.layout();
+    before = before / 8 * 8;
+    Object after = allocate(layout, before + capacity);
+    if (!after) return after;
+    after = slid(after, Int(before));
+    std::memcpy(&after[at::LENGTH], &array[at::LENGTH], bytes_of(layout, array.length()) - 8 * at::LENGTH);
+    free_box(array);
+    return after;
+}
+
 Object resized(Object array, Word capacity) {
     const Layout& layout = array.layout();
+    if (Word front = front_of(array)) return moved(array, std::min(front / layout.size, array.length()), capacity);
     if (!is_possible(layout, capacity)) return 0;
     Word before = bytes_of(layout, array[at::CAPACITY]), after = bytes_of(layout, capacity);
     Object moved = 0;
@@ -148,10 +170,12 @@ Object new_box(Shape layout) {
 /// Frees the memory alone, of any object: what it pointed to has been released or moved.
 void free_box(Object object) {
     const Layout& layout = object.layout();
-    if (bytes_of(layout, layout.form == Form::Array ? object[at::CAPACITY] : 1) < LARGE)
-        std::free(&object[at::COUNT]);
+    bool is_array = layout.form == Form::Array;
+    Word front = is_array ? front_of(object) : 0;
+    if (front + bytes_of(layout, is_array ? capacity_of(object) : 1) < LARGE)
+        std::free(reinterpret_cast<void*>(object - front));
     else
-        keep_pages(pages_of(object));
+        keep_pages(pages_of(object - front));
 }
 
 void retain_parts(Object object) { each_part(object, retain); }

@@ -81,6 +81,15 @@ extern void (*lift_deadline)(Word ticket);
 Object allocate(const Layout& layout, Word capacity);
 /// The same array, which nothing else holds, with other room; or 0.
 Object resized(Object array, Word capacity);
+/// In an array's capacity: it does not begin its block, and the word before it says how many bytes do come first. So it
+/// can lose and gain elements at the low end by moving only its header.
+constexpr Word HAS_FRONT = Word(1) << 63;
+inline Word capacity_of(Object array) { return array[at::CAPACITY] & ~HAS_FRONT; }
+inline Word front_of(Object array) { return array[at::CAPACITY] & HAS_FRONT ? load<Word>(array - 8) : 0; }
+/// Moves the header of an array that nothing else holds, so that its elements begin `count` further on.
+Object slid(Object array, Int count);
+/// The same array, which nothing else holds, in a new block with room for about `before` elements at the low end; or 0.
+Object moved(Object array, Word before, Word capacity);
 /// Gives back the large blocks that were kept for the next array.
 void free_spare_blocks();
 void retain_parts(Object object);

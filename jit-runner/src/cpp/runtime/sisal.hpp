@@ -352,6 +352,7 @@ Object seal_list(Object list, Word length);
 Object append(Here worker, Place site, Object array);
 Object concat(Here worker, Place site, Shape layout, Object first, Object second, Word later);
 Object rebase(Here worker, Place site, Object array, Cells lowers);
+Object slice(Here worker, Place site, Object array, Word first, Word last);
 
 // Streams.
 bool force(Here worker, Object stream);
