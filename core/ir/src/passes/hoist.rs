@@ -203,27 +203,46 @@ pub(super) fn shapes(graph: &Graph, context: &mut Context) -> Option<Graph> {
         Op::Field(_) => !is_flat(graph.ty(graph.inputs(node)[0])),
         op => matches!(op, Op::Lower(_) | Op::Extent(_)),
     };
+    let is_late = |source: NodeId, node: NodeId| {
+        let mut between =
+            owners(graph, graph.parent(node)).take_while(|&it| !extent(graph, it).contains(&source.index()));
+        updates.in_range(source.index() + 1..node.index()) && !between.any(|owner| graph.op(owner).is_deferred())
+    };
+    let mut witnesses = FxHashMap::default();
+    for node in graph.all_nodes().filter(|&node| *graph.op(node) == Op::Guard) {
+        let is_held = |&port: &Port| matches!(graph.ty(port), ty @ Type::Record(_) if !is_flat(ty));
+        let late = graph.inputs(node).into_iter().skip(1).filter(is_held).filter(|&it| is_late(maker(graph, it), node));
+        witnesses.extend(late.map(|record| (record, None)));
+    }
     let mut after: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
     for node in graph.all_nodes().filter(is_early) {
         let source = maker(graph, graph.inputs(node)[0]);
-        let mut between =
-            owners(graph, graph.parent(node)).take_while(|&it| !extent(graph, it).contains(&source.index()));
-        if updates.in_range(source.index() + 1..node.index()) && !between.any(|owner| graph.op(owner).is_deferred()) {
+        if is_late(source, node) {
             after.entry(source).or_default().push(node);
         }
     }
-    (!after.is_empty()).then(|| rebuild(graph, context.effects, &mut EarlyShapes { after }))
+    let has_work = !after.is_empty() || !witnesses.is_empty();
+    has_work.then(|| rebuild(graph, context.effects, &mut EarlyShapes { after, witnesses }))
 }
 
 struct EarlyShapes {
     after: FxHashMap<NodeId, Vec<NodeId>>,
+    /// Records that a later `Guard` would keep alive, each with a scalar that is an error just when it is one.
+    witnesses: FxHashMap<Port, Option<Port>>,
 }
 
 impl EarlyShapes {
     /// The nodes are met again in their old places, where they find these copies in sight.
-    fn read(&self, copier: &mut Copier, source: NodeId) {
+    fn read(&mut self, copier: &mut Copier, source: NodeId) {
         copier.new.sees_through_updates = false;
-        for &node in self.after.get(&source).into_iter().flatten() {
+        for record in copier.old.outputs(source) {
+            let Some(stand_in) = self.witnesses.get_mut(&record) else { continue };
+            // A guard here would be folded into the later one.
+            let record = copier.get(record);
+            let inputs = [copier.new.one(Op::IsError, &[record]), copier.new.error(Type::Bool), copier.new.bool(true)];
+            *stand_in = Some(copier.new.one(Op::Select, &inputs));
+        }
+        for node in self.after.get(&source).cloned().into_iter().flatten() {
             copier.visit(&mut Plain, node);
             crate::eval::with_room(|| self.read(copier, node));
         }
@@ -232,7 +251,16 @@ impl EarlyShapes {
 
 impl Rewrite for EarlyShapes {
     fn node(&mut self, copier: &mut Copier, node: NodeId) {
-        copier.copy(self, node);
+        let stand_in = |port: &Port| self.witnesses.get(port).copied().flatten();
+        let old = copier.old.inputs(node);
+        if *copier.old.op(node) == Op::Guard && old[1..].iter().any(|port| stand_in(port).is_some()) {
+            let mut inputs = copier.inputs(node);
+            inputs.iter_mut().zip(&old).skip(1).for_each(|(new, old)| *new = stand_in(old).unwrap_or(*new));
+            let outputs = copier.new.nest(Op::Guard, &inputs, &[]);
+            copier.define(node, &outputs);
+        } else {
+            copier.copy(self, node);
+        }
         self.read(copier, node);
     }
 
