@@ -158,6 +158,9 @@ pub enum Unary {
     Math(Math),
     /// A real, rounded to single precision.
     Single,
+    /// As `Single`, of a sum, difference, product, quotient or square root, with the promise that single precision holds
+    /// the operands of that. So an engine may do the operation itself in single precision.
+    Rounded,
     /// The low 32 bits of an integer, with their sign.
     Wrap32,
 }

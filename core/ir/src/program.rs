@@ -34,6 +34,8 @@ pub struct Program {
     functions: Vec<Function>,
     recursive_types: Vec<Type>,
     pub sharing: Sharing,
+    /// Lets an engine store the reals that are elements of arrays in single precision, which holds them all.
+    pub narrow_reals: bool,
 }
 
 impl Program {
@@ -63,7 +65,7 @@ impl Program {
 
     /// A program with the same types and other functions.
     pub(crate) fn with_functions(&self, functions: Vec<Function>) -> Program {
-        Program { functions, recursive_types: self.recursive_types.clone(), sharing: self.sharing.clone() }
+        Program { functions, recursive_types: self.recursive_types.clone(), sharing: self.sharing.clone(), ..*self }
     }
 
     /// Reserves the number of a `Type::Recursive`, so that its content can mention it.

@@ -7,8 +7,9 @@ use crate::{Binary, Const, Math, Unary};
 /// The error value in a dense buffer of integers.
 pub const INT_ERROR: i64 = i64::MIN;
 
-/// The error value in a dense buffer of reals: a quiet NaN that no operation makes from other operands.
-pub const REAL_ERROR_BITS: u64 = 0x7FF8_0000_E440_0000;
+/// The error value in a dense buffer of reals: a quiet NaN that no operation makes from other operands, and that
+/// survives a trip through single precision.
+pub const REAL_ERROR_BITS: u64 = 0x7FF8_00E4_4000_0000;
 
 /// The sign is ignored, so that negation and `abs` need no check.
 pub(crate) fn is_real_error(value: f64) -> bool {
@@ -49,7 +50,7 @@ fn real_unary(op: Unary, x: f64) -> Option<Const> {
         Unary::Neg => real(-x),
         Unary::Abs => real(x.abs()),
         Unary::Math(function) => real(math(function)(x)),
-        Unary::Single => real((x as f32).into()),
+        Unary::Single | Unary::Rounded => real((x as f32).into()),
         Unary::Floor => Const::Int(whole(x.floor())?),
         Unary::Ceil => Const::Int(whole(x.ceil())?),
         Unary::Trunc => Const::Int(whole(x.trunc())?),

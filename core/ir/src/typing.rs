@@ -75,7 +75,7 @@ fn unary(op: Unary, operand: &Type) -> Option<Type> {
     Some(match (op, operand) {
         (Unary::Neg | Unary::Abs, Type::Int | Type::Real) => operand.clone(),
         (Unary::Not, Type::Bool) | (Unary::ToBool, Type::Int) => Type::Bool,
-        (Unary::ToReal, Type::Int) | (Unary::Math(_) | Unary::Single, Type::Real) => Type::Real,
+        (Unary::ToReal, Type::Int) | (Unary::Math(_) | Unary::Single | Unary::Rounded, Type::Real) => Type::Real,
         (Unary::ToChar, Type::Int) => Type::Char,
         (Unary::ToInt, Type::Bool | Type::Char) | (Unary::Wrap32, Type::Int) => Type::Int,
         (Unary::Floor | Unary::Ceil | Unary::Trunc | Unary::Round, Type::Real) => Type::Int,

@@ -23,7 +23,7 @@ impl Translator<'_, '_> {
         self.builder.ins().iconst(types::I64, constant)
     }
 
-    fn cast(&mut self, kind: Kind, value: ir::Value) -> ir::Value {
+    pub fn cast(&mut self, kind: Kind, value: ir::Value) -> ir::Value {
         self.builder.ins().bitcast(machine_type(kind), MemFlagsData::new().with_endianness(Endianness::Little), value)
     }
 
@@ -53,6 +53,16 @@ impl Translator<'_, '_> {
                 match place.width {
                     Width::Byte => self.builder.ins().sload8(types::I64, flags, address, place.offset),
                     Width::Half => self.builder.ins().sload32(flags, address, place.offset),
+                    Width::Single => {
+                        let single = self.builder.ins().load(types::F32, flags, address, place.offset);
+                        self.widen(single)
+                    }
+                    Width::TwoSingles => {
+                        let both = self.builder.ins().load(types::F64, flags, address, place.offset);
+                        let both = self.builder.ins().scalar_to_vector(types::F64X2, both);
+                        let singles = self.cast(Kind::Singles, both);
+                        self.widen(singles)
+                    }
                     Width::Full(kind) => self.builder.ins().load(machine_type(kind), flags, address, place.offset),
                 }
             }
@@ -61,7 +71,9 @@ impl Translator<'_, '_> {
     }
 
     fn select(&mut self, condition: ir::Value, a: ir::Value, b: ir::Value, kind: Kind) -> ir::Value {
-        if matches!(kind, Kind::Ints | Kind::Reals) && self.names.module.isa().has_blendv_lowering(types::I8X16) {
+        if matches!(kind, Kind::Ints | Kind::Reals | Kind::Singles)
+            && self.names.module.isa().has_blendv_lowering(types::I8X16)
+        {
             let flags = MemFlagsData::new().with_endianness(Endianness::Little);
             let [mask, a, b] = [condition, a, b].map(|it| self.builder.ins().bitcast(types::I8X16, flags, it));
             let blended = self.builder.ins().blendv(mask, a, b);
@@ -69,7 +81,7 @@ impl Translator<'_, '_> {
         }
         let mask = match kind {
             Kind::Ints => condition,
-            Kind::Reals => self.cast(kind, condition),
+            Kind::Reals | Kind::Singles => self.cast(kind, condition),
             _ => return self.builder.ins().select(condition, a, b),
         };
         self.builder.ins().bitselect(mask, a, b)
@@ -92,14 +104,8 @@ impl Translator<'_, '_> {
             (Un::Neg, _) => self.builder.ins().fneg(a),
             (Un::Abs, _) => self.builder.ins().fabs(a),
             (Un::Sqrt, _) => self.builder.ins().sqrt(a),
-            (Un::Single, Kind::Real) => {
-                let narrow = self.builder.ins().fdemote(types::F32, a);
-                self.builder.ins().fpromote(types::F64, narrow)
-            }
-            (Un::Single, _) => {
-                let narrow = self.builder.ins().fvdemote(a);
-                self.builder.ins().fvpromote_low(narrow)
-            }
+            (Un::Single | Un::Rounded, _) => self.rounded(op, operand),
+            (Un::Half(half), _) => self.half(a, half),
             (Un::Floor, _) => self.builder.ins().floor(a),
             (Un::Ceil, _) => self.builder.ins().ceil(a),
             (Un::Trunc, _) => self.builder.ins().trunc(a),
@@ -133,9 +139,17 @@ impl Translator<'_, '_> {
             let both = self.builder.ins().splat(machine_type(kind), a);
             return self.builder.ins().insertlane(both, b, 1);
         }
+        if op == Bin::Pack {
+            return self.pack(left, right, kind);
+        }
         let (a, b) = (self.value(left), self.value(right));
-        if matches!(self.function.kind(left), Kind::Real | Kind::Reals) {
-            return self.real_binary(op, a, b, kind);
+        match self.function.kind(left) {
+            Kind::Real | Kind::Reals => return self.real_binary(op, a, b, kind),
+            Kind::Singles => {
+                let result = self.real_binary(op, a, b, kind);
+                return if kind == Kind::Ints { self.cast(kind, result) } else { result };
+            }
+            _ => {}
         }
         if let Some(factor) =
             self.function.constant(right).filter(|it| op == Bin::Mul && *it > 0 && it.count_ones() == 1)
@@ -166,11 +180,11 @@ impl Translator<'_, '_> {
             Bin::AddOverflows => ins.sadd_overflow(a, b).1,
             Bin::SubOverflows => ins.ssub_overflow(a, b).1,
             Bin::MulOverflows => ins.smul_overflow(a, b).1,
-            Bin::Unordered | Bin::Pair => unreachable!("{op:?} is no operation on integers"),
+            Bin::Unordered | Bin::Pair | Bin::Pack => unreachable!("{op:?} is no operation on integers"),
         }
     }
 
-    fn real_binary(&mut self, op: Bin, a: ir::Value, b: ir::Value, kind: Kind) -> ir::Value {
+    pub fn real_binary(&mut self, op: Bin, a: ir::Value, b: ir::Value, kind: Kind) -> ir::Value {
         let ins = self.builder.ins();
         match op {
             Bin::Add => ins.fadd(a, b),
@@ -181,7 +195,7 @@ impl Translator<'_, '_> {
                 let wins =
                     if op == Bin::Min { ins.fcmp(FloatCC::LessThan, b, a) } else { ins.fcmp(FloatCC::LessThan, a, b) };
                 // In this form Cranelift finds the processor's own instruction.
-                if kind == Kind::Reals {
+                if kind != Kind::Real {
                     let mask = self.cast(kind, wins);
                     return self.builder.ins().bitselect(mask, b, a);
                 }

@@ -2,6 +2,7 @@
 
 mod exprs;
 mod foreign;
+mod singles;
 mod statements;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -50,6 +51,7 @@ fn machine_type(kind: Kind) -> Type {
         Kind::Real => types::F64,
         Kind::Ints => types::I64X2,
         Kind::Reals => types::F64X2,
+        Kind::Singles => types::F32X4,
     }
 }
 

@@ -127,11 +127,16 @@ impl Translator<'_, '_> {
     }
 
     fn store(&mut self, place: Place, value: Value) {
-        let (flags, address, value) = (MemFlagsData::new().with_notrap(), self.value(place.address), self.value(value));
+        let (flags, address) = (MemFlagsData::new().with_notrap(), self.value(place.address));
+        let value = match place.width {
+            Width::Single => self.narrow(value),
+            Width::TwoSingles => self.two_singles(value),
+            _ => self.value(value),
+        };
         match place.width {
             Width::Byte => self.builder.ins().istore8(flags, value, address, place.offset),
             Width::Half => self.builder.ins().istore32(flags, value, address, place.offset),
-            Width::Full(_) => self.builder.ins().store(flags, value, address, place.offset),
+            _ => self.builder.ins().store(flags, value, address, place.offset),
         };
     }
 

@@ -86,7 +86,11 @@ impl Builder {
 
     /// Stores, and remembers how a guard that fails later in the iteration takes that back.
     pub fn store_undoably(&mut self, place: Place, value: Value) {
-        let width = if place.width.kind() == Kind::Real { Width::WORD } else { place.width };
+        let width = match place.width {
+            Width::Full(Kind::Real) => Width::WORD,
+            Width::Single => Width::Half,
+            other => other,
+        };
         let old = self.volatile(Expr::Load(Place { width, ..place }));
         self.undo.push((Place { width, ..place }, old));
         self.store(place, value);

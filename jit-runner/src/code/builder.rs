@@ -226,7 +226,7 @@ impl Builder {
 
     fn kind_of(&self, expr: Expr) -> Kind {
         let like = |value: Value, scalar: Kind, vector: Kind| match self.kind(value) {
-            Kind::Ints | Kind::Reals => vector,
+            Kind::Ints | Kind::Reals | Kind::Singles => vector,
             _ => scalar,
         };
         match expr {
@@ -242,6 +242,8 @@ impl Builder {
             Expr::Unary(Un::Splat, _) | Expr::Binary(Bin::Pair, ..) => Kind::Ints,
             Expr::Unary(Un::Lane(_), a) if self.kind(a) == Kind::Reals => Kind::Real,
             Expr::Unary(Un::Lane(_), _) => Kind::Int,
+            Expr::Unary(Un::Half(_), _) => Kind::Reals,
+            Expr::Binary(Bin::Pack, a, _) if self.kind(a) == Kind::Reals => Kind::Singles,
             Expr::Unary(_, a) | Expr::Binary(_, a, _) | Expr::Select(_, a, _) | Expr::Pure(_, [Some(a), ..]) => {
                 self.kind(a)
             }

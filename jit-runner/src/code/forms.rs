@@ -21,7 +21,10 @@ pub(super) struct Survey {
     pub forms: FxHashMap<Value, Form>,
     /// The sizes that are guarded, each of which has a mask of its own.
     pub sizes: Vec<u8>,
-    has_loop: bool,
+    pub has_loop: bool,
+    /// The vectors that single precision holds, and whether it is used to compute or to store.
+    pub singles: FxHashSet<Value>,
+    pub has_single_work: bool,
 }
 
 impl Survey {
@@ -34,7 +37,10 @@ impl Survey {
     }
 
     pub fn is_contiguous(&self, place: Place) -> bool {
-        matches!(place.width, Width::Full(_)) && self.step(place.address) == Some(Some(8))
+        matches!(
+            (place.width, self.step(place.address).flatten()),
+            (Width::Full(_), Some(8)) | (Width::Single, Some(4))
+        )
     }
 
     fn form(&self, code: &Builder, expr: Expr) -> Form {
@@ -77,7 +83,14 @@ impl Survey {
                         return Err("it divides integers");
                     }
                     Expr::Pure(..) if is_masked => return Err("it calls a function in a branch"),
-                    expr => _ = self.forms.insert(*value, self.form(code, expr)),
+                    expr => {
+                        self.forms.insert(*value, self.form(code, expr));
+                        self.note_single(code, *value);
+                        self.has_single_work |= matches!(
+                            expr,
+                            Expr::Unary(Un::Rounded, _) | Expr::Load(Place { width: Width::Single, .. })
+                        );
+                    }
                 },
                 Statement::Guard(Guard { protects: true, .. }) | Statement::Store(..) if is_masked => {
                     return Err("a branch in it reads elements that may not exist");
@@ -89,11 +102,16 @@ impl Survey {
                         self.sizes.push(bits);
                     }
                 }
-                Statement::Store(..) => {}
+                Statement::Store(place, _) => self.has_single_work |= place.width == Width::Single,
                 Statement::If(branch) => {
                     let is_masked = is_masked || self.forms.contains_key(&branch.condition);
                     branch.arms.iter().try_for_each(|arm| self.walk(code, arm, is_masked, false))?;
-                    self.forms.extend(branch.results.iter().map(|&result| (result, Form::Vector)));
+                    for (at, &result) in branch.results.iter().enumerate() {
+                        self.forms.insert(result, Form::Vector);
+                        if branch.arms.iter().all(|arm| self.is_single(code, arm.yields[at])) {
+                            self.singles.insert(result);
+                        }
+                    }
                 }
                 Statement::Loop(inner) if is_outermost && let Control::Tested(test) = &inner.control => {
                     self.inner_loop(code, inner, test).map_err(|_| "it holds a loop")?;
@@ -164,6 +182,8 @@ impl Builder {
             _ if lanes > vectors || (draft.body.any(&is_scattered) && 4 * lanes + 8 > vectors) => {
                 Err("too little of its work has vector instructions")
             }
+            ..=64 if survey.has_fours() => Ok(8),
+            _ if survey.has_fours() => Ok(4),
             ..=16 => Ok(8),
             17..=48 => Ok(i64::from(self.lanes).max(4)),
             _ => Ok(self.lanes.into()),

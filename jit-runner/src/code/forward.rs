@@ -54,7 +54,7 @@ fn find(function: &Function, it: &Loop, counted: &Counted) -> Option<Reuse> {
     };
     let (base, scale) = parts(target)?;
     let stride = function.constant(scale)?.checked_mul(counted.step)?;
-    let is_word = matches!(target.width, Width::Full(Kind::Int | Kind::Real));
+    let is_word = matches!(target.width, Width::Full(Kind::Int | Kind::Real) | Width::Single);
     if !is_word || function.kind(stored) != target.width.kind() || defined_by(it, counted).contains(&base) {
         return None;
     }

@@ -17,6 +17,7 @@ mod prune;
 mod ranges;
 mod segments;
 mod simplify;
+mod singles;
 mod unchanged;
 mod vector;
 
@@ -49,6 +50,8 @@ pub enum Kind {
     /// Two integers, or two flags as masks of all ones or all zeros.
     Ints,
     Reals,
+    /// Four reals of single precision. Their masks are `Ints` with four parts.
+    Singles,
 }
 
 /// How a value lies in memory. Narrow integers are signed.
@@ -56,6 +59,9 @@ pub enum Kind {
 pub enum Width {
     Byte,
     Half,
+    /// A real in single precision, and a pair of them.
+    Single,
+    TwoSingles,
     Full(Kind),
 }
 
@@ -63,7 +69,12 @@ impl Width {
     pub const WORD: Width = Width::Full(Kind::Int);
 
     pub fn kind(self) -> Kind {
-        if let Width::Full(kind) = self { kind } else { Kind::Int }
+        match self {
+            Width::Byte | Width::Half => Kind::Int,
+            Width::Single => Kind::Real,
+            Width::TwoSingles => Kind::Reals,
+            Width::Full(kind) => kind,
+        }
     }
 }
 
@@ -95,6 +106,8 @@ pub enum Un {
     Sqrt,
     /// Rounds to single precision.
     Single,
+    /// As `Single`, with the promise of the IR's node of this name.
+    Rounded,
     Floor,
     Ceil,
     Trunc,
@@ -111,6 +124,8 @@ pub enum Un {
     Fits(u8),
     Splat,
     Lane(u8),
+    /// The first or the second pair of four singles.
+    Half(u8),
     /// Whether any bit of a vector is set.
     Any,
 }
@@ -147,6 +162,8 @@ pub enum Bin {
     MulOverflows,
     /// The vector of two scalars. A wider one is a chain of these: the lanes so far, and the next.
     Pair,
+    /// Two pairs of reals as four singles, or two pairs of masks as four.
+    Pack,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

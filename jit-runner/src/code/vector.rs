@@ -2,14 +2,15 @@
 //! wider vectors sets [`Builder::lanes`], and a pair then stands for that many.
 //!
 //! A value is made as a vector or as two scalars, whichever its user asks for. A branch on a changing condition runs
-//! both arms. Guards that protect nothing are gathered in masks, and checked once after the loop.
+//! both arms. Guards that protect nothing are gathered in masks, and checked once after the loop. Where there are reals
+//! of single precision, two pairs go through each statement together, and share the vectors of those.
 
 use rustc_hash::FxHashMap;
 
 use super::control::Draft;
 use super::forms::{Form, Survey};
 use super::{
-    Bin, Block, Builder, Control, Emit, Expr, Fold, Guard, Header, If, Kind, Loop, Place, Statement, Un, Value, Width,
+    Bin, Builder, Control, Emit, Expr, Fold, Guard, Header, If, Kind, Loop, Place, Statement, Un, Value, Width,
 };
 
 impl Builder {
@@ -34,11 +35,17 @@ impl Builder {
         let header = Header { step: width, ..Header::new(draft.header.first, end) };
         let results = self.counted(header, &initial, |code, counter, state| {
             let (made, bad, mut totals) = (Default::default(), state[..checks].to_vec(), state[checks..].to_vec());
+            let (old, group, chosen) =
+                (draft.counter, if survey.has_fours() { pairs.min(2) } else { 1 }, Default::default());
             let mut copy =
-                Pair { code, survey: &survey, old: draft.counter, counter, first: 0, made, bad, doubt: None };
+                Pair { code, survey: &survey, old, counter, first: 0, group, made, chosen, bad, doubt: None };
             // The pairs go through an inner loop together, so that each fills the others' waits.
             for part in draft.body.statements.split_inclusive(|it| matches!(it, Statement::Loop(_))) {
-                copy.each(pairs, |copy, _| copy.statements(part, None, true));
+                copy.each(pairs, |copy, pair| {
+                    if pair % group == 0 {
+                        copy.statements(part, &[], true)
+                    }
+                });
                 if let Some(Statement::Loop(inner)) = part.last() {
                     copy.inner_loop(inner, pairs);
                 }
@@ -75,16 +82,29 @@ impl Builder {
     }
 }
 
+/// The form in which a value is wanted.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    Lane(u8),
+    Vector,
+    /// With the next pair, in single precision.
+    Four,
+}
+
 /// Copies the body for two iterations.
-struct Pair<'a> {
-    code: &'a mut Builder,
-    survey: &'a Survey,
+pub(super) struct Pair<'a> {
+    pub code: &'a mut Builder,
+    pub survey: &'a Survey,
     /// The counters of the scalar loop and of the vector loop, and how far ahead of that the first lane is.
     old: Value,
     counter: Value,
-    first: i64,
-    /// By `first`, and by a lane or none for the vector.
-    made: FxHashMap<(i64, Value, Option<u8>), Value>,
+    pub first: i64,
+    /// How many pairs go through a statement together: 1 or 2.
+    pub group: usize,
+    /// By `first`.
+    made: FxHashMap<(i64, Value, Part), Value>,
+    /// The results of branches that run both arms, where they are made in fours.
+    chosen: FxHashMap<Value, Expr>,
     /// Any bit set in the first fails a guard; in the others, any bit above their size.
     bad: Vec<Value>,
     /// Reals that wait for others to share a test for NaNs with.
@@ -105,8 +125,26 @@ impl Pair<'_> {
         }
     }
 
+    /// For each pair of the group that this one begins.
+    pub fn together<T>(&mut self, mut work: impl FnMut(&mut Self, usize) -> T) -> Vec<T> {
+        let (first, mut results) = (self.first, Vec::new());
+        for pair in 0..self.group {
+            self.first = first + i64::from(self.code.lanes) * pair as i64;
+            results.push(work(self, pair));
+        }
+        self.first = first;
+        results
+    }
+
+    pub fn expr_of(&self, value: Value) -> Expr {
+        self.chosen.get(&value).copied().unwrap_or(self.code.expr(value))
+    }
+
     fn define(&mut self, values: &[Value], vectors: &[Value]) {
-        self.made.extend(values.iter().zip(vectors).map(|(&value, &vector)| ((self.first, value, None), vector)));
+        for (&value, &vector) in values.iter().zip(vectors) {
+            let part = if self.code.kind(vector) == Kind::Singles { Part::Four } else { Part::Vector };
+            self.made.insert((self.first, value, part), vector);
+        }
     }
 
     /// The vectors of `values` for one pair after another.
@@ -125,7 +163,7 @@ impl Pair<'_> {
         let ask = |it: &mut Self, state: &[Value]| {
             it.each(pairs, |it, pair| {
                 it.define(&inner.state, &state[pair * width..]);
-                it.statements(&test.statements, None, false);
+                it.statements(&test.statements, &[], false);
             });
             let (masks, exits) = (it.all_vectors(pairs, &test.yields[..1]), it.all_vectors(pairs, &test.yields[1..]));
             let any = masks[1..].iter().fold(masks[0], |any, &mask| it.binary(Bin::Or, any, mask));
@@ -133,7 +171,7 @@ impl Pair<'_> {
         };
         let results = self.tested(false, &initial, ask, |it, (masks, mut state)| {
             it.each(pairs, |it, pair| {
-                it.statements(&inner.body.statements, Some(masks[pair]), false);
+                it.statements(&inner.body.statements, &[masks[pair]], false);
                 for (old, &new) in state[pair * width..].iter_mut().zip(&inner.body.yields) {
                     let new = it.vector(new);
                     *old = it.code.total(Expr::Select(masks[pair], new, *old));
@@ -160,8 +198,8 @@ impl Pair<'_> {
         (a == b && !guard.protects && self.survey.forms.get(&a) == Some(&Form::Vector)).then_some(a)
     }
 
-    fn remembered(&mut self, (value, lane): (Value, Option<u8>), make: impl FnOnce(&mut Self) -> Value) -> Value {
-        let key = (self.first, value, lane);
+    pub fn remembered(&mut self, (value, part): (Value, Part), make: impl FnOnce(&mut Self) -> Value) -> Value {
+        let key = (self.first, value, part);
         if let Some(&made) = self.made.get(&key).filter(|&&made| self.code.is_visible(made)) {
             return made;
         }
@@ -189,7 +227,7 @@ impl Pair<'_> {
     }
 
     /// A step goes into the offset, so that all pairs share one address.
-    fn place(&mut self, place: Place, lane: u8) -> Place {
+    pub fn place(&mut self, place: Place, lane: u8) -> Place {
         match self.survey.step(place.address) {
             Some(Some(step @ -0x1000..0x1000)) => {
                 let offset = place.offset + (step * (self.first + i64::from(lane))) as i32;
@@ -201,7 +239,7 @@ impl Pair<'_> {
 
     fn lane(&mut self, value: Value, lane: u8) -> Value {
         let Some(&form) = self.survey.forms.get(&value) else { return value };
-        self.remembered((value, Some(lane)), |it| match (form, it.code.expr(value)) {
+        self.remembered((value, Part::Lane(lane)), |it| match (form, it.code.expr(value)) {
             _ if value == it.old => {
                 let ahead = it.code.make(it.first + i64::from(lane));
                 it.binary(Bin::Add, it.counter, ahead)
@@ -223,11 +261,16 @@ impl Pair<'_> {
         })
     }
 
-    fn vector(&mut self, value: Value) -> Value {
+    pub fn vector(&mut self, value: Value) -> Value {
         let Some(&form) = self.survey.forms.get(&value) else { return self.code.total(Expr::Unary(Un::Splat, value)) };
-        self.remembered((value, None), |it| match (form, it.code.expr(value)) {
+        self.remembered((value, Part::Vector), |it| match (form, it.code.expr(value)) {
+            _ if it.is_in_fours(value) => it.half(value),
             (Form::Vector, Expr::Load(place)) => {
-                let width = Width::Full(if place.width.kind() == Kind::Real { Kind::Reals } else { Kind::Ints });
+                let width = match place.width {
+                    Width::Single => Width::TwoSingles,
+                    Width::Full(Kind::Real) => Width::Full(Kind::Reals),
+                    _ => Width::Full(Kind::Ints),
+                };
                 let place = Place { width, ..it.place(place, 0) };
                 it.code.volatile(Expr::Load(place))
             }
@@ -274,6 +317,10 @@ impl Pair<'_> {
             return;
         }
         let (index, bad) = match self.code.expr(guard.holds) {
+            _ if let Some(real) = self.guarded_real(guard).filter(|&real| mask.is_none() && self.is_in_fours(real)) => {
+                let four = self.four(real);
+                (0, self.binary(Bin::Unordered, four, four))
+            }
             Expr::Unary(Un::Fits(bits), value) => {
                 (1 + self.survey.sizes.iter().position(|it| *it == bits).unwrap_or_default(), self.biased(value, bits))
             }
@@ -291,56 +338,103 @@ impl Pair<'_> {
         self.bad[index] = self.binary(Bin::Or, self.bad[index], bad);
     }
 
-    /// Only the lanes of `mask` count.
-    fn statements(&mut self, statements: &[Statement], mask: Option<Value>, is_outermost: bool) {
+    /// Only the lanes of the masks count, if there are any: one for each pair of the group.
+    fn statements(&mut self, statements: &[Statement], masks: &[Value], is_outermost: bool) {
         for statement in statements {
             match statement {
-                Statement::Store(place, value) if self.survey.is_contiguous(*place) => {
-                    let (vector, place) = (self.vector(*value), self.place(*place, 0));
-                    self.code.store(Place { width: Width::Full(self.code.kind(vector)), ..place }, vector);
-                }
-                Statement::Store(place, value) => {
-                    for lane in 0..self.code.lanes {
-                        let (value, place) = (self.lane(*value, lane), self.place(*place, lane));
-                        self.code.store(place, value);
-                    }
-                }
+                Statement::Store(place, value) => _ = self.together(|it, _| it.store(*place, *value)),
                 Statement::Guard(guard) if is_outermost && let Some(real) = self.guarded_real(guard) => {
-                    let real = self.vector(real);
-                    match self.doubt.take() {
-                        Some(other) => self.note_nans(real, other),
-                        None => self.doubt = Some(real),
-                    }
+                    let reals = if self.is_in_fours(real) {
+                        vec![self.four(real)]
+                    } else {
+                        self.together(|it, _| it.vector(real))
+                    };
+                    reals.into_iter().for_each(|real| self.doubt(real));
                 }
-                Statement::Guard(guard) => self.guard(guard, mask),
-                Statement::If(branch) => self.branch_on(branch, mask),
+                Statement::Guard(guard) => _ = self.together(|it, pair| it.guard(guard, masks.get(pair).copied())),
+                Statement::If(branch) if self.survey.forms.contains_key(&branch.condition) => self.blend(branch, masks),
+                Statement::If(branch) => self.branch_on(branch, masks),
                 _ => {}
             }
         }
     }
 
-    fn branch_on(&mut self, branch: &If, mask: Option<Value>) {
-        let arm = |it: &mut Self, arm: &Block, mask| -> Vec<Value> {
-            it.statements(&arm.statements, mask, false);
-            arm.yields.iter().map(|&value| it.vector(value)).collect()
+    fn store(&mut self, place: Place, value: Value) {
+        if !self.survey.is_contiguous(place) {
+            for lane in 0..self.code.lanes {
+                let (value, place) = (self.lane(value, lane), self.place(place, lane));
+                self.code.store(place, value);
+            }
+            return;
+        }
+        let vector = match (place.width, self.group) {
+            (Width::Single, 2) if !self.leads() => return,
+            (Width::Single, 2) => self.four(value),
+            _ => self.vector(value),
         };
-        let results = if self.survey.forms.contains_key(&branch.condition) {
-            let condition = self.vector(branch.condition);
-            let conditions = [condition, self.code.total(Expr::Unary(Un::Not, condition))];
-            let [a, b] = [0, 1].map(|side| {
-                let own = mask.map_or(conditions[side], |mask| self.binary(Bin::And, mask, conditions[side]));
-                arm(self, &branch.arms[side], Some(own))
-            });
-            a.into_iter().zip(b).map(|(a, b)| self.code.total(Expr::Select(condition, a, b))).collect()
-        } else {
-            let before = self.bad.clone();
-            let mut merged = self.fork(branch.condition, false, |it, first| {
-                it.bad.clone_from(&before);
-                [arm(it, &branch.arms[usize::from(!first)], mask), it.bad.clone()].concat()
-            });
-            self.bad = merged.split_off(branch.results.len());
-            merged
+        let width = match (place.width, self.code.kind(vector)) {
+            (Width::Single, Kind::Reals) => Width::TwoSingles,
+            (_, kind) => Width::Full(kind),
         };
-        self.define(&branch.results, &results);
+        let place = Place { width, ..self.place(place, 0) };
+        self.code.store(place, vector);
+    }
+
+    fn doubt(&mut self, real: Value) {
+        match self.doubt.take_if(|other| self.code.kind(*other) == self.code.kind(real)) {
+            Some(other) => self.note_nans(real, other),
+            None if self.doubt.is_some() => self.note_nans(real, real),
+            None => self.doubt = Some(real),
+        }
+    }
+
+    /// Runs both arms of a branch whose condition changes.
+    fn blend(&mut self, branch: &If, masks: &[Value]) {
+        let conditions = self.together(|it, _| it.vector(branch.condition));
+        for (side, arm) in branch.arms.iter().enumerate() {
+            let own = self.together(|it, pair| {
+                let runs =
+                    if side == 0 { conditions[pair] } else { it.code.total(Expr::Unary(Un::Not, conditions[pair])) };
+                masks.get(pair).map_or(runs, |&mask| it.binary(Bin::And, mask, runs))
+            });
+            self.statements(&arm.statements, &own, false);
+        }
+        for (at, &result) in branch.results.iter().enumerate() {
+            let [a, b] = branch.arms.each_ref().map(|arm| arm.yields[at]);
+            if self.is_in_fours(result) {
+                self.chosen.insert(result, Expr::Select(branch.condition, a, b));
+                self.four(result);
+                continue;
+            }
+            self.together(|it, pair| {
+                let [a, b] = [a, b].map(|value| it.vector(value));
+                let chosen = it.code.total(Expr::Select(conditions[pair], a, b));
+                it.define(&[result], &[chosen]);
+            });
+        }
+    }
+
+    fn branch_on(&mut self, branch: &If, masks: &[Value]) {
+        let before = self.bad.clone();
+        let mut merged = self.fork(branch.condition, false, |it, first| {
+            it.bad.clone_from(&before);
+            let (arm, mut yields) = (&branch.arms[usize::from(!first)], Vec::new());
+            it.statements(&arm.statements, masks, false);
+            for (&result, &value) in branch.results.iter().zip(&arm.yields) {
+                yields.extend(if it.is_in_fours(result) {
+                    vec![it.four(value)]
+                } else {
+                    it.together(|it, _| it.vector(value))
+                });
+            }
+            [yields, it.bad.clone()].concat()
+        });
+        self.bad = merged.split_off(merged.len() - before.len());
+        let mut rest = &merged[..];
+        for &result in &branch.results {
+            let own;
+            (own, rest) = rest.split_at(if self.is_in_fours(result) { 1 } else { self.group });
+            self.together(|it, pair| it.define(&[result], &own[pair..]));
+        }
     }
 }

@@ -32,6 +32,7 @@ pub fn memory_type(width: Width) -> &'static str {
     match width {
         Width::Byte => "std::int8_t",
         Width::Half => "std::int32_t",
+        Width::Single | Width::TwoSingles => unreachable!("the code for C++ has no singles"),
         Width::Full(kind) => type_name(kind),
     }
 }
@@ -140,6 +141,7 @@ impl Writer<'_> {
             (Un::Abs, _) => "magnitude",
             (Un::Sqrt, _) => "root",
             (Un::Single, _) => "single",
+            (Un::Rounded | Un::Half(_), _) => unreachable!("the code for C++ has no singles"),
             (Un::Floor, _) => "round_down",
             (Un::Ceil, _) => "round_up",
             (Un::Trunc, _) => "round_inward",
@@ -184,7 +186,7 @@ impl Writer<'_> {
             Bin::AddOverflows => format!("add_overflows({a}, {b})"),
             Bin::SubOverflows => format!("sub_overflows({a}, {b})"),
             Bin::MulOverflows => format!("mul_overflows({a}, {b})"),
-            Bin::Pair => unreachable!("a vector is written whole"),
+            Bin::Pair | Bin::Pack => unreachable!("a vector is written whole"),
         }
     }
 }

@@ -5,7 +5,7 @@ use potok_ir::{NodeId, Op, Port, Type};
 
 use super::Lowerer;
 use super::regions::Turn;
-use super::tables::is_plain;
+use super::tables::{Tables, is_plain};
 use super::vals::{Scalar, Spelling, Val, cell_kinds};
 use crate::code::{Bin, Emit, Expr, Kind, Place, Range, Symbol, Value, Width};
 use crate::runtime::{Helper, Shape, at};
@@ -30,8 +30,9 @@ impl<'t> Dense<'t> {
 }
 
 /// Where the cells of an element lie, from its first byte.
-fn element_places(ty: &Type, first: Place) -> Vec<Place> {
+fn element_places(tables: &Tables, ty: &Type, first: Place) -> Vec<Place> {
     match ty {
+        _ if tables.is_single(ty) => vec![Place { width: Width::Single, ..first }],
         Type::Bool => vec![Place { width: Width::Byte, ..first }],
         Type::Char => vec![Place { width: Width::Half, ..first }],
         _ => {
@@ -85,7 +86,7 @@ impl Lowerer<'_> {
     /// Sets the element at this distance from the first.
     pub fn store_element(&mut self, array: Dense, offset: Value, val: &Val) {
         let (cells, first) = (self.element_cells(array.element, val), self.element_place(array, offset));
-        for (place, cell) in element_places(array.element, first).into_iter().zip(cells) {
+        for (place, cell) in element_places(self.tables, array.element, first).into_iter().zip(cells) {
             if self.changing.contains(&array.object) {
                 self.code.store_undoably(place, cell)
             } else {
@@ -132,10 +133,11 @@ impl Lowerer<'_> {
             let (offset, insides) = self.locate(array, indices, true);
             insides.into_iter().for_each(|inside| self.code.protect_load(inside));
             let first = self.element_place(array, offset);
+            let places = element_places(self.tables, array.element, first);
             let load = |place| {
                 if is_changing { self.code.volatile(Expr::Load(place)) } else { self.code.pinned(Expr::Load(place)) }
             };
-            let cells: Vec<Value> = element_places(array.element, first).into_iter().map(load).collect();
+            let cells: Vec<Value> = places.into_iter().map(load).collect();
             return self.element_in(array.element, &cells);
         }
         // Out of bounds it reads an error from elsewhere, so the load is safe anywhere and may leave a loop.
@@ -149,7 +151,7 @@ impl Lowerer<'_> {
         let address = self.code.total(Expr::Binary(Bin::Add, elements, bytes));
         let address =
             insides.into_iter().fold(address, |address, inside| self.code.total(Expr::Select(inside, address, errors)));
-        let places = element_places(array.element, Place::word(address, 0));
+        let places = element_places(self.tables, array.element, Place::word(address, 0));
         let cells: Vec<Value> = places.into_iter().map(|place| self.code.total(Expr::Load(place))).collect();
         self.element_in(array.element, &cells)
     }
@@ -185,7 +187,7 @@ impl Lowerer<'_> {
             let own = Dense { object, ..array };
             if !is_plain(array.element) {
                 let first = it.element_place(own, offset);
-                let cells: Vec<Value> = element_places(array.element, first)
+                let cells: Vec<Value> = element_places(it.tables, array.element, first)
                     .into_iter()
                     .map(|place| it.code.volatile(Expr::Load(place)))
                     .collect();

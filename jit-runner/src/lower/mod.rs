@@ -35,11 +35,15 @@ use crate::runtime::{Helper, Site};
 use vals::Val;
 
 pub fn lower(program: &Program, entry: FunctionId, options: &Options) -> Tables {
-    lower_with_lanes(program, entry, options, 2)
+    lower_for(program, entry, options, 2, true)
 }
 
-/// For a back end whose vectors have so many lanes.
+/// For a back end whose vectors have so many lanes, and whose reals are all of double precision.
 pub fn lower_with_lanes(program: &Program, entry: FunctionId, options: &Options, lanes: u8) -> Tables {
+    lower_for(program, entry, options, lanes, false)
+}
+
+fn lower_for(program: &Program, entry: FunctionId, options: &Options, lanes: u8, has_singles: bool) -> Tables {
     let (program, entry, unfolded, notes) = match options.optimise {
         true => {
             let optimised = passes::optimise(program, entry);
@@ -48,7 +52,7 @@ pub fn lower_with_lanes(program: &Program, entry: FunctionId, options: &Options,
         false => (program.clone(), entry, Vec::new(), Vec::new()),
     };
     let mut tables = Tables::new(program, entry, options);
-    tables.lanes = lanes;
+    (tables.lanes, tables.has_singles) = (lanes, has_singles);
     let program = tables.program.clone();
     let graphs = || program.function_ids().map(|id| &program.function(id).graph);
     tables.has_probes =

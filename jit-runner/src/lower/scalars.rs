@@ -78,7 +78,8 @@ impl Lowerer<'_> {
                 error = code.or(error, is_large);
                 code.unary(Un::ToInt, whole)
             }
-            Unary::Single => code.unary(Un::Single, x),
+            Unary::Rounded if self.tables.has_singles => code.unary(Un::Rounded, x),
+            Unary::Single | Unary::Rounded => code.unary(Un::Single, x),
             Unary::Wrap32 if self.fast => {
                 self.guard_size(x, 31);
                 x

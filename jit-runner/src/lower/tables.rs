@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use crate::Options;
 use crate::code::{Function, Symbol, UnitId};
 use crate::explain::Remarks;
-use crate::runtime::{ERROR_OBJECT, Layout, Shape, Site, Task, Word};
+use crate::runtime::{ERROR_OBJECT, Layout, SINGLE_ERROR_BITS, Shape, Site, Task, Word};
 
 pub struct Tables {
     pub program: Arc<Program>,
@@ -34,6 +34,8 @@ pub struct Tables {
     /// Some code talks to other ranks.
     pub is_shared: bool,
     pub lanes: u8,
+    /// The back end has the operations, widths and vectors of single precision.
+    pub has_singles: bool,
     pub census: Option<Arc<AtomicIsize>>,
     /// The arguments of a run may need a layout that no code makes.
     layouts: Mutex<Layouts>,
@@ -89,6 +91,7 @@ impl Tables {
             has_tasks: false,
             is_shared: false,
             lanes: 2,
+            has_singles: false,
             census: options.count_objects.then(Arc::default),
             layouts: Mutex::default(),
         }
@@ -126,11 +129,17 @@ impl Tables {
         }
     }
 
+    /// Whether an array stores such an element in single precision.
+    pub fn is_single(&self, element: &Type) -> bool {
+        *element == Type::Real && self.has_singles && self.program.narrow_reals
+    }
+
     /// The bytes of an element of an array.
     pub fn element_size(&self, ty: &Type) -> usize {
         match ty {
             Type::Nil | Type::Bool => 1,
             Type::Char => 4,
+            _ if self.is_single(ty) => 4,
             _ => 8 * self.words(ty),
         }
     }
@@ -148,6 +157,7 @@ impl Tables {
             let mut error = Vec::new();
             match ty {
                 Type::Bool | Type::Char if is_array => error.push(Word::MAX),
+                _ if is_array && self.is_single(ty) => error.push(Word::from(SINGLE_ERROR_BITS) * 0x1_0000_0001),
                 _ => self.error_cells(ty, &mut error),
             }
             let pointers = pointers(std::slice::from_ref(ty));

@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 
-use potok_ir::scalar::INT_ERROR;
+use potok_ir::scalar::{INT_ERROR, REAL_ERROR_BITS};
 use potok_ir::{Array, Dim, Elements, Stop, Stream, StreamSource, Type, Value};
 
 use super::objects::Cells;
 use super::{Object, Run, Shape, Word, at, streams};
 use crate::lower::Tables;
+
+/// What the processor makes of the error real in single precision. It makes the error of it again.
+pub const SINGLE_ERROR_BITS: u32 = 0x7F80_0000 | (REAL_ERROR_BITS >> 29) as u32 & 0x7F_FFFF;
+const _: () = assert!(REAL_ERROR_BITS.trailing_zeros() >= 29);
 
 fn deeper<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 8 << 20, work)
@@ -50,6 +54,12 @@ fn with_element<T>(array: Object, ty: &Type, index: usize, read: impl FnOnce(&mu
         Type::Bool => i64::from(unsafe { address.cast::<i8>().read() }),
         // SAFETY: as above.
         Type::Char => i64::from(unsafe { address.cast::<i32>().read() }),
+        Type::Real if array.layout().size == 4 => {
+            // SAFETY: as above.
+            let single = unsafe { address.cast::<f32>().read() };
+            let is_error = single.abs().to_bits() == SINGLE_ERROR_BITS;
+            return read(&mut &[if is_error { REAL_ERROR_BITS } else { f64::from(single).to_bits() }][..]);
+        }
         _ => return read(&mut Cells(address as Word).slice(array.layout().size / 8)),
     };
     read(&mut &[if narrow < 0 { INT_ERROR } else { narrow } as Word][..])
@@ -71,7 +81,7 @@ impl Elements for Held {
 
     fn real_cells(&self) -> Option<&[f64]> {
         // SAFETY: as above.
-        (self.element == Type::Real).then(|| unsafe { self.words().align_to().1 })
+        (self.element == Type::Real && self.object.layout().size == 8).then(|| unsafe { self.words().align_to().1 })
     }
 }
 
@@ -182,6 +192,12 @@ fn array_from(tables: &Tables, ty: &Type, source: &Array) -> Result<Object, Stop
             Type::Bool => unsafe { array.element(index).cast::<i8>().write(narrow() as i8) },
             // SAFETY: as above.
             Type::Char => unsafe { array.element(index).cast::<i32>().write(narrow() as i32) },
+            Type::Real if layout.size == 4 => {
+                let bits =
+                    if value.is_error() { SINGLE_ERROR_BITS } else { (f64::from_bits(cells[0]) as f32).to_bits() };
+                // SAFETY: as above.
+                unsafe { array.element(index).cast::<u32>().write(bits) }
+            }
             _ => Cells(array.element(index) as Word).write(&cells),
         }
     }

@@ -14,7 +14,7 @@ mod rows;
 mod streams;
 mod worker;
 
-pub use convert::{from_cells, to_cells};
+pub use convert::{SINGLE_ERROR_BITS, from_cells, to_cells};
 pub use effects::Site;
 pub use helpers::Helper;
 pub use loops::{Gather, Task};

@@ -145,7 +145,7 @@ impl Emitter<'_> {
             }
             (Op::Unary(unary), &Op::Const(operand)) => self.outcome(op, inputs, scalar::unary(*unary, operand)),
             (Op::Unary(Unary::Abs), _) if self.facts.range(inputs[0]).0 >= 0 => Some(inputs[0]),
-            (Op::Unary(Unary::Single), Op::Unary(Unary::Single)) => Some(inputs[0]),
+            (Op::Unary(Unary::Single | Unary::Rounded), Op::Unary(Unary::Single | Unary::Rounded)) => Some(inputs[0]),
             (Op::Unary(Unary::Wrap32), _) => {
                 let (low, high) = self.facts.range(inputs[0]);
                 (i32::try_from(low).is_ok() && i32::try_from(high).is_ok()).then_some(inputs[0])

@@ -23,8 +23,9 @@ impl Lowerer<'_, '_> {
             Resolved::Intrinsic(intrinsic) => {
                 let arguments = self.list(arguments);
                 let value = self.intrinsic(intrinsic, &arguments, call.ty());
-                let is_rounded = *call.ty() == Ty::Single && super::classic::needs_rounding(intrinsic);
-                smallvec![if is_rounded { self.builder.unary(Unary::Single, value) } else { value }]
+                self.linker.program.narrow_reals &= !super::classic::needs_whole_words(intrinsic, call.ty());
+                let rounding = super::classic::rounding(intrinsic).filter(|_| *call.ty() == Ty::Single);
+                smallvec![rounding.map_or(value, |op| self.builder.unary(op, value))]
             }
         }
     }

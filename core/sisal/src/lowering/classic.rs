@@ -1,18 +1,29 @@
 //! The operations that only Sisal 1.2 has. Most differ from those of the later dialects in their lower bounds.
 
-use potok_ir::{Binary, Op, Port, Unary};
+use potok_ir::{Binary, Math, Op, Port, Unary};
 
 use super::Lowerer;
 use super::emit::Bounds;
 use crate::hir::{Classic, Intrinsic};
+use crate::types::Ty;
 
-/// Whether the result, from operands of single precision, may need more digits than that has.
-pub(super) fn needs_rounding(intrinsic: Intrinsic) -> bool {
+/// What brings the result back to the single precision of the operands, if it may need more digits.
+pub(super) fn rounding(intrinsic: Intrinsic) -> Option<Unary> {
     match intrinsic {
-        Intrinsic::Unary(op) => matches!(op, Unary::ToReal | Unary::Math(_)),
-        Intrinsic::Binary(op) => !matches!(op, Binary::Min | Binary::Max),
-        other => other == Intrinsic::Classic(Classic::WholePower),
+        Intrinsic::Binary(Binary::Min | Binary::Max) => None,
+        Intrinsic::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div)
+        | Intrinsic::Unary(Unary::Math(Math::Sqrt)) => Some(Unary::Rounded),
+        Intrinsic::Binary(_)
+        | Intrinsic::Unary(Unary::ToReal | Unary::Math(_))
+        | Intrinsic::Classic(Classic::WholePower) => Some(Unary::Single),
+        _ => None,
     }
+}
+
+/// Whether it adds or drops a `real` at the low end, which takes constant time only for elements of whole words.
+pub(super) fn needs_whole_words(intrinsic: Intrinsic, result: &Ty) -> bool {
+    matches!(intrinsic, Intrinsic::Reml | Intrinsic::Classic(Classic::Addl | Classic::Reml))
+        && result.element() == Some(&Ty::Single)
 }
 
 impl Lowerer<'_, '_> {

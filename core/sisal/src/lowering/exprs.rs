@@ -74,6 +74,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn values(&mut self, id: ExprId) -> Ports {
         let body = self.body;
         let expr = &body[id];
+        self.linker.program.narrow_reals &= expr.types.iter().all(|ty| ty.element() != Some(&Ty::Double));
         let values = self.at(expr.place, |it| deeper(|| it.several(expr)));
         if expr.written {
             self.probe_values(expr.place, &values);

@@ -101,6 +101,8 @@ impl<'a> Linker<'a> {
             Root::Procedure(id) => Code::Procedure(*id),
             Root::Expressions(body) => Code::Unnamed(ByAddress(body.clone())),
         };
+        // Until an array of `double_real` is met.
+        self.program.narrow_reals = self.analysis.sisal_dialect().is_classic();
         let span = self.span_of(&code);
         let root = self.instance(code, Generics::default());
         let entry = self.function(root, span).0;

@@ -32,6 +32,7 @@ impl<'a> Types<'a> {
         if let Some(known) = self.known.get(ty) {
             return known.clone();
         }
+        program.narrow_reals &= ty.element() != Some(&Ty::Double);
         let mut parts = 1;
         let mut part = |ty: &Ty| {
             let (lowered, count) = deeper(|| self.measured(program, ty));

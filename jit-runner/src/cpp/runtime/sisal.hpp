@@ -39,7 +39,7 @@ static_assert(sizeof(void*) == sizeof(Word), "a 64-bit machine is needed");
 
 constexpr Word INT_ERROR = Word(1) << 63;
 /// A quiet NaN that no operation makes from other operands. Its sign is ignored.
-constexpr Word REAL_ERROR = 0x7FF80000E4400000;
+constexpr Word REAL_ERROR = 0x7FF800E440000000;
 
 SISAL_INLINE bool rarely(bool condition) { return __builtin_expect(condition, false); }
 
