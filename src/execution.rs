@@ -104,14 +104,16 @@ impl Execution<'_> {
     }
 
     pub fn perform(self, analysed: &Analysed, target: Target, supply: Supply) -> Result<(), Failure> {
-        let mut executable = analysed
-            .analysis
-            .compile(&Request { target, watch: None })
-            .map_err(|diagnostics| self.sources.refuse(&diagnostics))?;
+        let request = Request { target, watch: None };
+        let executable = match cluster::transport().filter(|_| self.options.engine == Engine::Jit) {
+            Some(transport) => analysed.analysis.compile_for_ranks(&request, transport.ranks()),
+            None => analysed.analysis.compile(&request),
+        };
+        let mut executable = executable.map_err(|diagnostics| self.sources.refuse(&diagnostics))?;
         self.sources.report(&executable.warnings)?;
-        executable.program.sharing.is_on = cluster::transport().is_some() && self.options.engine == Engine::Jit;
         link(&executable.program, &Libraries::open(&self.options.link).map_err(Failure::wrong)?, self.sources)?;
         foreign::report_crashes(&executable.program);
+        cluster::relay_crashes();
         if cluster::is_follower() {
             return self.follow(&executable);
         }
@@ -135,6 +137,9 @@ impl Execution<'_> {
         let unneeded = (takes_nothing && matches!(supply, Supply::Standard)).then(Unneeded::listen);
         let compiled = self.compile(&executable)?;
         let compile_time = self.began.elapsed() - reading;
+        if self.options.explain && !executable.program.sharing.is_empty() {
+            loops::explain_sharing(&*analysed.analysis, &request, &executable, &self.sources.files);
+        }
         if cluster::transport().is_some() && !compiled.as_ref().is_some_and(Compiled::is_shared) {
             let reason = match (self.options.engine, executable.program.sharing.is_empty()) {
                 (Engine::Interp, _) => "the reference evaluator shares no work",

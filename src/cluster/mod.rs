@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use potok_jit_runner::Transport;
+use potok_jit_runner::{Transport, foreign};
 
 use crate::failure::Failure;
 
@@ -86,6 +86,13 @@ pub fn transport() -> Option<Arc<dyn Transport>> {
 /// Whether this is a rank other than 0.
 pub fn is_follower() -> bool {
     JOB.get().is_some_and(|job| job.rank() > 0)
+}
+
+/// Makes a crash in foreign code end the job as any failure does, with one message however many ranks have it.
+pub fn relay_crashes() {
+    if JOB.get().is_some() {
+        foreign::relay_crashes(2 * PATIENCE, |message| end(Err(Failure::relayed(1, message.trim_end().to_owned()))));
+    }
 }
 
 /// Keeps a line that a follower does not print, in case it is the cause of a failure.

@@ -6,6 +6,9 @@ use std::process::{Command, Stdio};
 
 const POTOK: &str = env!("CARGO_BIN_EXE_potok");
 
+/// The input of `columns.norma`.
+const CORNER: &str = "given(i=1..2, j=1..3) = 1, 2, 3, 4, 5, 6;";
+
 #[derive(Debug, PartialEq)]
 struct Outcome {
     status: i32,
@@ -35,6 +38,35 @@ fn one_rank_is_an_ordinary_run() {
     let alone = outcome(Command::new(POTOK), "failing.sis", "101");
     assert_eq!(alone.out, "5050\n");
     assert_eq!(on_ranks(1, "failing.sis", "101"), alone);
+}
+
+/// What `--explain` says, without a launcher, that ranks would do at a line of a program.
+fn sharing_at(program: &str, input: &str) -> impl Fn(usize) -> String {
+    let err = outcome(Command::new(POTOK), &format!("{program} --explain"), input).err;
+    let shared = err.split_once("note: on several ranks, also:\n").expect(&err).1.to_owned();
+    move |line| shared.lines().filter(|it| it.starts_with(&format!("{program}:{line}:"))).collect()
+}
+
+#[test]
+fn the_cut_follows_the_named_index_or_explain_says_why_not() {
+    let at = sharing_at("columns.norma", CORNER);
+    // A stencil, a recurrence along the cut, and two across it.
+    for line in [26, 30, 32, 34] {
+        assert!(at(line).contains("shared among the ranks"), "{}", at(line));
+        assert!(!at(line).contains("not shared") && !at(line).contains("fetches"), "{}", at(line));
+    }
+    assert!(at(44).contains("each rank fetches the columns that it reads"), "{}", at(44));
+    assert_eq!(at(5), "");
+    assert!(at(50).contains("cut along their first index: a `SUM` or `MULT`"), "{}", at(50));
+    assert!(at(61).contains("cut along their first index: the part's results"), "{}", at(61));
+}
+
+#[test]
+fn recursive_calls_and_loops_that_run_in_order_are_dealt_out() {
+    let at = sharing_at("teams.sis", "3000");
+    for line in [5, 20, 23, 24] {
+        assert!(at(line).contains("dealt out among the ranks") && !at(line).contains("not shared"), "{}", at(line));
+    }
 }
 
 #[cfg(not(feature = "mpi"))]

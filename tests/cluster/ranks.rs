@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use crate::{Outcome, POTOK, on_ranks, outcome};
+use crate::{CORNER, Outcome, POTOK, on_ranks, outcome};
 
 /// Gives what they agree on.
 #[track_caller]
@@ -25,12 +25,33 @@ fn sisal_prints_the_same_on_any_number_of_ranks() {
 }
 
 #[test]
+fn a_cut_along_a_later_index_changes_no_bit() {
+    let Outcome { status, err, .. } = agree("columns.norma", CORNER);
+    assert_eq!((status, err.as_str()), (0, ""));
+}
+
+#[test]
+fn teams_of_ranks_change_no_bit() {
+    let alone = agree("teams.sis", "3000");
+    assert_eq!((alone.status, alone.err.as_str()), (0, ""));
+    assert_eq!(on_ranks(6, "teams.sis --threads 1", "3000"), alone);
+}
+
+#[test]
+fn a_crash_on_several_ranks_is_reported_once() {
+    for first in ["1", "60"] {
+        let Outcome { status, out, err } = on_ranks(4, "crashing.sis --threads 1", first);
+        assert_eq!((status, out.as_str(), err.matches("error[foreign-call]: an abort").count()), (1, "", 1), "{err}");
+    }
+}
+
+#[test]
 fn explain_says_what_is_shared_and_why_the_rest_is_not() {
     let err = on_ranks(2, "shared.sis --explain", "[1..3: 3 2 5] 5000").err;
     let line = |number: usize| err.lines().find(|it| it.starts_with(&format!("shared.sis:{number}:"))).unwrap_or(&err);
     assert!(line(16).contains("; shared among the ranks"), "{err}");
     assert!(line(17).contains("fetches a whole array"), "{err}");
-    assert!(line(20).contains("a call that one rank makes"), "{err}");
+    assert!(line(20).contains("dealt out among the ranks"), "{err}");
     assert!(line(24).contains("not shared among the ranks: its iterations depend on each other"), "{err}");
 }
 

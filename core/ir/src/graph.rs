@@ -87,6 +87,13 @@ impl Graph {
         &self.nodes[node].op
     }
 
+    /// Makes a call go to another function of the same signature.
+    pub fn redirect(&mut self, call: NodeId, callee: crate::FunctionId) {
+        if let Op::Call { function, .. } = &mut self.nodes[call].op {
+            *function = callee;
+        }
+    }
+
     pub fn span(&self, node: NodeId) -> Span {
         self.nodes[node].span
     }

@@ -9,10 +9,12 @@ use crate::Span;
 pub struct Sharing {
     /// The iterations of the loops within these are shared.
     pub loops: Vec<Span>,
-    /// Each of these calls may run in a process of its own.
+    /// Each of these calls, or loops and branches that run in order, may run in a process of its own.
     pub calls: Vec<Span>,
     /// Whether there are several processes. Otherwise the marks mean nothing.
     pub is_on: bool,
+    /// Where the language could not do what a mark asks for, and why.
+    pub notes: Vec<(Span, String)>,
 }
 
 impl Sharing {

@@ -31,6 +31,13 @@ pub trait Analysis: TextFeatures + GraphFeatures + Send + Sync {
     /// Lowers what `request` reaches. Only errors in that part refuse it, so live values outlast a mistake elsewhere.
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>>;
 
+    /// As `compile`, for a run on several ranks of a cluster. The results have the same bits.
+    fn compile_for_ranks(&self, request: &Request, _ranks: usize) -> Result<Executable, Vec<Diagnostic>> {
+        let mut executable = self.compile(request)?;
+        executable.program.sharing.is_on = true;
+        Ok(executable)
+    }
+
     /// What the file offers to callers in C, in a language that has modules.
     fn library(&self, _request: &LibraryRequest) -> Option<Result<Library, Vec<Diagnostic>>> {
         None

@@ -20,8 +20,19 @@ pub struct Move {
     pub to: Option<usize>,
 }
 
+/// A part of some rows, which a rank reads without coming to hold them.
+#[derive(Clone, PartialEq)]
+pub struct Strip {
+    pub rank: usize,
+    pub rows: Rows,
+    /// Numbered from 0 along the second dimension.
+    pub columns: Range<u64>,
+}
+
 #[derive(Clone)]
 pub struct Holdings {
+    /// Those that were fetched last, if nothing has been written since.
+    pub strips: Vec<Strip>,
     count: u64,
     /// By the first row of each run.
     runs: BTreeMap<u64, Holders>,
@@ -30,7 +41,7 @@ pub struct Holdings {
 impl Holdings {
     /// Of an array that every rank holds whole.
     pub fn new(count: u64) -> Holdings {
-        Holdings { count, runs: BTreeMap::from([(0, Holders::new())]) }
+        Holdings { strips: Vec::new(), count, runs: BTreeMap::from([(0, Holders::new())]) }
     }
 
     pub fn is_whole(&self) -> bool {
@@ -53,8 +64,15 @@ impl Holdings {
         self.runs_in(0..self.count).filter(move |(_, it)| it.is_empty() || it.contains(&rank)).map(|(rows, _)| rows)
     }
 
+    /// The runs of a strip's rows that its rank lacks, each with a rank that has it.
+    pub fn lacking<'a>(&'a self, strip: &'a Strip) -> impl Iterator<Item = (Rows, usize)> + 'a {
+        let runs = self.runs_in(0..self.count).filter(|(_, it)| !it.is_empty() && !it.contains(&strip.rank));
+        runs.map(|(run, holders)| (run.start.max(strip.rows.start)..run.end.min(strip.rows.end), holders[0]))
+    }
+
     /// From now on only `rank` has these rows.
     pub fn write(&mut self, rows: Rows, rank: usize) {
+        self.strips.clear();
         if !rows.is_empty() {
             self.cut(rows.end);
             self.runs.extract_if(rows.clone(), |_, _| true).for_each(drop);

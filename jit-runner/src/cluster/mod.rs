@@ -8,9 +8,11 @@
 
 mod holdings;
 mod reach;
+mod team;
 
-pub(crate) use holdings::{Holdings, Move, Rows};
+pub(crate) use holdings::{Holdings, Move, Rows, Strip};
 pub(crate) use reach::{Access, Bound, Reach};
+pub(crate) use team::Team;
 
 /// How ranks talk. Every rank calls `all_gather` and `broadcast` at the same points.
 pub trait Transport: Send + Sync {

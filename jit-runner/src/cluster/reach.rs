@@ -29,6 +29,8 @@ pub enum Bound {
 pub struct Access {
     pub reads: Vec<usize>,
     pub writes: Vec<usize>,
+    /// The first and second subscripts of the other reads: those in which only the second moves with the shared index.
+    pub strips: Vec<(usize, usize)>,
     /// It is the state of a shared loop, so what one rank writes the others must learn.
     pub is_state: bool,
 }
@@ -74,6 +76,11 @@ impl Reach {
             });
         }
         all
+    }
+
+    /// Whether a bound moves with the shared index, and with nothing that is unknown.
+    pub fn follows_index(&self, bound: usize) -> bool {
+        self.depends_on(bound, Bound::Index) && !self.depends_on(bound, Bound::Any)
     }
 
     /// Whether a bound is computed, at any depth, from `leaf`.

@@ -1,6 +1,8 @@
 //! Turns a crash in foreign code into a message and an exit status.
 
 use std::sync::OnceLock;
+use std::thread::sleep;
+use std::time::Duration;
 
 use potok_ir::Program;
 
@@ -14,6 +16,20 @@ const SIGNALS: [(libc::c_int, &str); 5] = [
 
 /// For each of the signals, made beforehand: a handler may not allocate.
 static MESSAGES: OnceLock<[String; 5]> = OnceLock::new();
+
+/// How long a handler waits for another thread to end the process.
+static PATIENCE: OnceLock<Duration> = OnceLock::new();
+
+/// The message of the first crash, for that thread.
+static CRASH: OnceLock<&str> = OnceLock::new();
+
+/// Gives the message of a crash to `end`, on a thread that is sound. A crash may leave a lock held, so if `end` has not
+/// ended the process in time, the handler does. This must follow [`report_crashes`].
+pub fn relay_crashes(patience: Duration, end: impl FnOnce(&str) + Send + 'static) {
+    if MESSAGES.get().is_some() && PATIENCE.set(patience).is_ok() {
+        std::thread::spawn(|| end(CRASH.wait()));
+    }
+}
 
 /// From now on, if the program calls foreign code, a crash ends the process with a message and status 1.
 pub fn report_crashes(program: &Program) {
@@ -42,6 +58,10 @@ pub(crate) fn crash_messages(program: &Program) -> Option<[String; 5]> {
 extern "C" fn end(signal: libc::c_int) {
     let mut messages = SIGNALS.iter().zip(MESSAGES.get().into_iter().flatten());
     let message = messages.find(|((known, _), _)| *known == signal).map_or("", |(_, message)| message);
+    if let Some(&patience) = PATIENCE.get() {
+        _ = CRASH.set(message);
+        sleep(patience);
+    }
     // SAFETY: both may be called in a handler, and the message lives for ever.
     unsafe {
         libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());

@@ -13,7 +13,7 @@ use std::os::fd::{AsFd, AsRawFd};
 use std::sync::Arc;
 
 pub(crate) use crashes::crash_messages;
-pub use crashes::report_crashes;
+pub use crashes::{relay_crashes, report_crashes};
 use libraries::Found;
 pub use libraries::Libraries;
 use potok_ir::foreign::{CType, Foreign, Linked, Step};

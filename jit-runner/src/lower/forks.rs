@@ -94,26 +94,29 @@ impl Lowerer<'_> {
         let (given, kinds) = (arguments.concat(), cell_kinds(&results.concat()));
         let taken: Vec<Vec<Kind>> =
             arguments.iter().map(|cells| cells.iter().map(|&it| self.code.kind(it)).collect()).collect();
-        let careful = self.external(|it, words| {
-            it.counted(Header::new(words[1], words[2]), &[], |it, number, _| {
-                let (mut from, mut to) = (0, given.len());
-                for (index, function) in callees.iter().enumerate() {
-                    let is_it = it.code.binary(Bin::Eq, number, index as i64);
-                    it.branch(
-                        is_it,
-                        |it| {
-                            let arguments = it.load_words(words[0], from, &taken[index]);
-                            let cells = it.invoke(unit_of(*function), &arguments, &results[index]);
-                            it.store_words(words[0], to, &cells);
-                            Vec::new()
-                        },
-                        |_| Vec::new(),
-                    );
-                    (from, to) = (from + taken[index].len(), to + cell_kinds(&results[index]).len());
-                }
-                Vec::new()
-            });
-        });
+        let unit = |it: &mut Self, callees: &[FunctionId]| {
+            it.external(|it, words| {
+                it.counted(Header::new(words[1], words[2]), &[], |it, number, _| {
+                    let (mut from, mut to) = (0, given.len());
+                    for (index, function) in callees.iter().enumerate() {
+                        let is_it = it.code.binary(Bin::Eq, number, index as i64);
+                        it.branch(
+                            is_it,
+                            |it| {
+                                let arguments = it.load_words(words[0], from, &taken[index]);
+                                let cells = it.invoke(unit_of(*function), &arguments, &results[index]);
+                                it.store_words(words[0], to, &cells);
+                                Vec::new()
+                            },
+                            |_| Vec::new(),
+                        );
+                        (from, to) = (from + taken[index].len(), to + cell_kinds(&results[index]).len());
+                    }
+                    Vec::new()
+                });
+            })
+        };
+        let careful = unit(self, &callees.iter().map(|&it| self.source.copies.original(it)).collect::<Vec<_>>());
         let (site, cost, runs) = (Site::Plain(self.span), AtomicU64::new(u32::MAX.into()), AtomicU64::new(0));
         let (fast, gathers, is_reached) = Default::default();
         self.tables.tasks.push(Task {
@@ -132,14 +135,16 @@ impl Lowerer<'_> {
         });
         let (task, parts) =
             (self.code.make(Symbol::Task(self.tables.tasks.len() as u32 - 1)), self.worker_word(Worker::PARTS));
-        if let Some(site) = self.shared_calls(nodes, &callees) {
+        if let Some(calls) = self.shared_calls(nodes, &callees) {
+            let site = Site::Calls(self.span, calls, unit(self, &callees));
             let (frame, site) = (self.code.slot(given.len() + kinds.len()), self.site(site));
             self.store_words(frame, 0, &given);
             self.fallible(Helper::ShareCalls, &[task, frame, site]);
             let cells = self.load_words(frame, given.len(), &kinds);
             return self.read_all(&results.concat(), Spelling::Cells, &mut &cells[..]);
         }
-        let may_fork = self.code.binary(Bin::Lt, 1, parts);
+        let is_in_step = nodes.iter().any(|node| self.source.plan.leading.contains(node));
+        let may_fork = if is_in_step { self.code.make(false) } else { self.code.binary(Bin::Lt, 1, parts) };
         let cells = self.fork(may_fork, true, |it, forks| {
             if !forks {
                 let calls = callees.iter().zip(&arguments).zip(&results);

@@ -44,21 +44,25 @@ pub fn lower_with_lanes(program: &Program, entry: FunctionId, options: &Options,
 }
 
 fn lower_for(program: &Program, entry: FunctionId, options: &Options, lanes: u8, has_singles: bool) -> Tables {
-    let (program, entry, unfolded, notes) = match options.optimise {
+    let (mut program, mut entry, unfolded, notes) = match options.optimise {
         true => {
             let optimised = passes::optimise(program, entry);
             (optimised.program, optimised.entry, optimised.unfolded, optimised.notes)
         }
         false => (program.clone(), entry, Vec::new(), Vec::new()),
     };
+    let mut lent = survey::lent_params(&program);
+    let copies = sharing::Copies::make(&mut program, &mut entry);
+    for id in program.function_ids().filter(|&id| copies.is_copy(id)) {
+        lent.push(lent[copies.original(id).index()].clone());
+    }
     let mut tables = Tables::new(program, entry, options);
     (tables.lanes, tables.has_singles) = (lanes, has_singles);
     let program = tables.program.clone();
     let graphs = || program.function_ids().map(|id| &program.function(id).graph);
     tables.has_probes =
         graphs().any(|graph| graph.all_nodes().any(|node| matches!(graph.op(node), Op::Probe(Probe::Value(_)))));
-    let lent = survey::lent_params(&program);
-    let (plans, no_plan) = (sharing::plans(&program, entry, &mut tables.remarks), sharing::Plan::default());
+    let (plans, no_plan) = (sharing::plans(&program, entry, &copies, &mut tables.remarks), sharing::Plan::default());
     tables.is_shared = plans[entry.index()].is_shared();
     let plain = match options.optimise {
         true => plain_calls::versions(&program, &plans, &mut tables),
@@ -67,9 +71,9 @@ fn lower_for(program: &Program, entry: FunctionId, options: &Options, lanes: u8,
     for id in program.function_ids() {
         let graph = &program.function(id).graph;
         let facts = if options.optimise { Some(Facts::of(graph)) } else { None };
-        let plan = &plans[id.index()];
-        let source = Source { program: &program, graph, facts: facts.as_ref(), lent: &lent, plain: &plain, plan };
-        Lowerer::new(&mut tables, source, true).function(id);
+        let (plan, facts) = (&plans[id.index()], facts.as_ref());
+        let source = Source { program: &program, graph, facts, lent: &lent, plain: &plain, plan, copies: &copies };
+        Lowerer::new(&mut tables, source, !copies.has_copy(id)).function(id);
         let twin = unfolded.get(id.index()).and_then(Option::as_ref).map(|graph| (graph, Facts::of(graph)));
         let alone = twin.as_ref().map_or(source, |(graph, facts)| Source {
             graph,
@@ -98,6 +102,7 @@ struct Source<'a> {
     lent: &'a [Vec<bool>],
     plain: &'a [Option<plain_calls::PlainVersion>],
     plan: &'a sharing::Plan,
+    copies: &'a sharing::Copies,
 }
 
 /// Builds one unit.

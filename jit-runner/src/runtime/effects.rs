@@ -14,17 +14,28 @@ use crate::cluster::Reach;
 #[derive(Debug)]
 pub enum Site {
     Plain(Span),
-    Assert { span: Span, code: String, message: String, shown: usize },
+    Assert {
+        span: Span,
+        code: String,
+        message: String,
+        shown: usize,
+    },
     Probe(Span, Probe, Type),
-    Memo { span: Span, params: Vec<Type>, words: usize, pointers: Vec<usize> },
+    Memo {
+        span: Span,
+        params: Vec<Type>,
+        words: usize,
+        pointers: Vec<usize>,
+    },
     Reach(Span, Reach),
-    Calls(Span, Vec<SharedCall>),
+    /// The unit makes the calls as its task does, but in step with other ranks.
+    Calls(Span, Vec<SharedCall>, crate::code::UnitId),
 }
 
 impl Site {
     pub(crate) fn span(&self) -> Span {
         match self {
-            Site::Plain(span) | Site::Probe(span, ..) | Site::Reach(span, _) | Site::Calls(span, _) => *span,
+            Site::Plain(span) | Site::Probe(span, ..) | Site::Reach(span, _) | Site::Calls(span, ..) => *span,
             Site::Assert { span, .. } | Site::Memo { span, .. } => *span,
         }
     }

@@ -15,6 +15,7 @@ mod inline;
 mod merge;
 mod notes;
 mod order;
+mod outline;
 mod pipeline;
 mod pull;
 mod rebuild;
@@ -71,8 +72,11 @@ const PIPELINE: &[(&str, Pass, usize)] = &[
 
 /// Optimises `entry` and all that it calls. The other functions are dropped.
 pub fn optimise(program: &Program, entry: FunctionId) -> Optimised {
-    let mut bodies = Bodies { program, replaced: FxHashMap::default() };
-    let reached = call_order(&bodies, entry).concat();
+    let reach = |program| call_order(&Bodies { program, replaced: FxHashMap::default() }, entry).concat();
+    let deals_calls = program.sharing.is_on && !program.sharing.calls.is_empty();
+    let outlined = deals_calls.then(|| outline::marked(program, &reach(program)));
+    let program = outlined.as_ref().unwrap_or(program);
+    let (mut bodies, reached) = (Bodies { program, replaced: FxHashMap::default() }, reach(program));
     let effects = Effects::of(program, &reached);
     let mut context = Context { program, effects: &effects, notes: Vec::new(), applied: Vec::new() };
     for &id in &reached {

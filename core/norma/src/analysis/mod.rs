@@ -1,5 +1,6 @@
 //! All that is known of one version of a file.
 
+mod distribution;
 mod request;
 
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use potok_syntax::{Diagnostic, SourceFile};
 
 use crate::check::{Checked, check};
 use crate::hir::Program;
-use crate::names::{Names, Resolved, resolve};
+use crate::names::{Arrangements, Names, Resolved, resolve};
 use crate::sources::{Item, Sources};
 use crate::syntax::SyntaxKind::PART;
 use crate::syntax::{SyntaxNode, Tree};
@@ -26,7 +27,16 @@ pub struct Analysis {
 impl Analysis {
     /// `None` if it was cancelled. `shown` is a list of expressions to read as if they stood in the main part.
     pub fn new(sources: Sources, shown: Option<&Item>, cancel: &Cancel) -> Option<Analysis> {
-        let Resolved { program, names, diagnostics: named } = resolve(&sources, shown);
+        Analysis::arranged(sources, shown, &Arrangements::default(), cancel)
+    }
+
+    fn arranged(
+        sources: Sources,
+        shown: Option<&Item>,
+        arrangements: &Arrangements,
+        cancel: &Cancel,
+    ) -> Option<Analysis> {
+        let Resolved { program, names, diagnostics: named } = resolve(&sources, shown, arrangements);
         let mut checked = check(&program, &sources, cancel)?;
         let mut diagnostics = sources.diagnostics.clone();
         // A piece of a part means nothing without the file that includes it.
@@ -81,7 +91,14 @@ impl potok_lang::Analysis for Analysis {
     }
 
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {
-        self.executable(request)
+        self.executable(request, 1)
+    }
+
+    fn compile_for_ranks(&self, request: &Request, ranks: usize) -> Result<Executable, Vec<Diagnostic>> {
+        let (distributed, notes) = if self.errors().next().is_none() { self.distributed() } else { Default::default() };
+        let mut executable = distributed.as_ref().unwrap_or(self).executable(request, ranks)?;
+        (executable.program.sharing.is_on, executable.program.sharing.notes) = (true, notes);
+        Ok(executable)
     }
 
     fn printed(&self, results: &[potok_ir::Preview]) -> Option<String> {

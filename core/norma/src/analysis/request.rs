@@ -25,9 +25,9 @@ fn close(set: &mut FxHashSet<usize>, pairs: &[(usize, usize)]) {
 }
 
 impl Analysis {
-    pub(super) fn executable(&self, request: &Request) -> Outcome {
+    pub(super) fn executable(&self, request: &Request, ranks: usize) -> Outcome {
         let part_at = |span: Span| self.program.parts.iter().position(|part| part.span.contains(span));
-        let mut options = Options::default();
+        let mut options = Options { ranks, ..Options::default() };
         match request.watch {
             Some(Watch::Values(span)) => options.watched = part_at(span),
             Some(Watch::Times(span)) => options.timed = part_at(span),

@@ -160,6 +160,11 @@ impl Operator {
 }
 
 impl Fold {
+    /// Whether its result depends on the order of the terms.
+    pub fn rounds(self) -> bool {
+        matches!(self, Fold::Sum | Fold::Mult)
+    }
+
     pub const ALL: [(&str, Fold); 4] =
         [("SUM", Fold::Sum), ("MULT", Fold::Mult), ("MAX", Fold::Max), ("MIN", Fold::Min)];
 

@@ -10,6 +10,7 @@ use std::sync::Arc;
 pub use domain::{Axis, Domain, Filter};
 pub use expr::{Argument, Call, Expr, ExprKind, Fold, Operator, Ref, Routine, Section, Site, Standard, Step};
 use potok_syntax::Span;
+use rustc_hash::FxHashMap;
 
 use crate::types::Ty;
 
@@ -49,12 +50,34 @@ pub struct Part {
     pub results: Vec<VarId>,
     /// The heading has a mistake, so calls cannot be checked against it.
     pub has_faulty_heading: bool,
-    /// It has a `DISTRIBUTION INDEX`.
-    pub is_distributed: bool,
+    pub distribution: Option<Distribution>,
+    /// Only where it is compiled for several ranks.
+    pub arrangement: Option<Arrangement>,
     pub variables: Vec<Variable>,
     /// At every depth, in source order; an iteration or a block stands before what it holds.
     pub statements: Vec<Statement>,
     pub body: Vec<StatementId>,
+}
+
+/// A `DISTRIBUTION INDEX`.
+#[derive(Debug)]
+pub struct Distribution {
+    pub span: Span,
+    /// Those with more than one processor.
+    pub indices: Vec<Name>,
+}
+
+/// How a part's variables and loops are laid out for several ranks.
+#[derive(Clone, Debug, Default)]
+pub struct Arrangement {
+    /// For the variables whose order of indices changes, the indices that come first.
+    pub leading: FxHashMap<Name, Vec<Name>>,
+    /// The indices that `MAX` and `MIN` take first.
+    pub named: Vec<Name>,
+    /// The terms of the sums and products that a single rank takes in the pass that computes their variable.
+    pub fused_sums: Vec<Span>,
+    /// The statements of those passes.
+    pub summing: Vec<StatementId>,
 }
 
 #[derive(Clone, Debug)]
@@ -68,7 +91,7 @@ pub struct Variable {
     pub name: Name,
     pub span: Span,
     pub ty: Ty,
-    /// Its axes are in index order, which is how the values are stored.
+    /// Its axes are in the order in which the values are stored: index order, unless the part is arranged.
     pub domain: Arc<Domain>,
     pub is_input: bool,
     /// Faulty text may define it, so no point of it counts as undefined.

@@ -47,7 +47,7 @@ impl Lowerer<'_, '_> {
         let (&[id], [], []) = (&fill.statements[..], &fill.fused[..], &self.fixed[..]) else { return None };
         let datum = self.part.statements[id].datum()?;
         let (given, own) = (&self.shared.hir.data[datum].domain, &self.variable(fill.variable).domain);
-        let is_same = given.axes.iter().zip(&own.axes).all(|(a, b)| a.is_like(b));
+        let is_same = given.axes.iter().zip(&own.axes).all(|(a, b)| a.index == b.index && a.is_like(b));
         (is_same && given.volume().is_some() && given.filters.is_empty()).then_some(datum)
     }
 

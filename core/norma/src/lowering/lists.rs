@@ -121,7 +121,12 @@ impl Lowerer<'_, '_> {
         let is_large = nest.axes.len() > 1 && domain.volume().is_none_or(|volume| volume >= LEAST_SHARED);
         let is_heavy = !uses.calls.is_empty() || uses.reads.iter().any(|read| read.is_in_reduction);
         let may_clash = uses.writes.iter().any(|write| self.facts.clashes.contains_key(&(id, write.place.site)));
-        let is_independent = (is_call || is_heavy || (is_large && !self.is_thin(id))) && !may_clash;
+        // If every rank ran it, each would need all the rows.
+        let crosses_ranks = self.part.arrangement.is_some()
+            && self.fixed.is_empty()
+            && variables.iter().all(|&it| self.variable(it).domain.indices().next() == domain.indices().next())
+            && domain.axes.first().is_some_and(|axis| !axis.low.is_like(&axis.high));
+        let is_independent = (is_call || is_heavy || crosses_ranks || (is_large && !self.is_thin(id))) && !may_clash;
         let walk = Walk { variables: &variables, totals: &totals, is_independent };
         if self.facts.overwrites.contains(&id) && self.may_read_own_points(id) {
             self.before = variables.iter().map(|&it| (it, self.stores[it].clone())).collect();

@@ -39,6 +39,8 @@ pub struct Options {
     pub watched: Option<PartId>,
     /// The part whose statements are timed.
     pub timed: Option<PartId>,
+    /// How many will run the parts that are arranged for them.
+    pub ranks: usize,
 }
 
 pub struct Lowered {
@@ -72,7 +74,7 @@ pub fn lower(hir: &Program, checked: &Checked, main: PartId, options: &Options) 
     shared.pending.push((main, Vec::new()));
     while let Some(instance) = shared.pending.pop() {
         let (id, part) = (shared.functions[&instance], &hir.parts[instance.0]);
-        if part.is_distributed {
+        if part.distribution.is_some() {
             // A statement may come from an included file, outside the part's own span.
             let included = part.statements.iter().map(|it| it.span).filter(|&span| !part.span.contains(span));
             shared.program.sharing.loops.extend(included.chain([part.span]));

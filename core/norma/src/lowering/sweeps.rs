@@ -105,9 +105,9 @@ impl Lowerer<'_, '_> {
     }
 
     /// The side of a tile along a course, and the number of the last tile, from 0.
-    fn tiling(&mut self, course: Course, least: i64) -> [Port; 2] {
+    fn tiling(&mut self, course: Course, tiles: i64, least: i64) -> [Port; 2] {
         let extent = self.extent(course.range);
-        let share = self.with_int(Binary::Div, extent, TILES);
+        let share = self.with_int(Binary::Div, extent, tiles);
         let (side, last) = (self.with_int(Binary::Add, share, 1), self.with_int(Binary::Sub, extent, 1));
         let side = self.with_int(Binary::Max, side, least);
         [side, self.op(Binary::Div, last, side)]
@@ -124,7 +124,14 @@ impl Lowerer<'_, '_> {
     fn by_tiles(&mut self, rows: Course, inner: &Sweep, walk: Walk, fused: &[Fused]) -> Vec<Port> {
         let columns = self.course(&inner.statements, &inner.index, inner.descends);
         let least = LEAST_SIDES[usize::from(self.domain_of(inner.statements[0]).axes.len() > self.fixed.len() + 2)];
-        let ([height, last_row], [width, last_column]) = (self.tiling(rows, least), self.tiling(columns, least));
+        let (mut down, mut across) = (TILES, TILES);
+        // Each rank gets whole rows of tiles, and narrow ones fill the pipeline sooner. A sum's bits depend on the tiles.
+        if self.part.arrangement.is_some() && !fused.iter().any(|it| it.fold.rounds()) {
+            down = (TILES as usize).next_multiple_of(self.shared.options.ranks.max(1)) as i64;
+            across = 4 * down;
+        }
+        let [height, last_row] = self.tiling(rows, down, least);
+        let [width, last_column] = self.tiling(columns, across, least);
         let diagonals = [self.b.int(0), self.op(Binary::Add, last_row, last_column)];
         self.walk(diagonals, walk, |it, diagonal| {
             let beyond = it.op(Binary::Sub, diagonal, last_column);

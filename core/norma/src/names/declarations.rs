@@ -5,7 +5,7 @@ use std::sync::Arc;
 use potok_syntax::Diagnostic;
 
 use super::{Declared, Level, Meaning, Resolver};
-use crate::hir::{Domain, Name, PartKind, Routine, Variable};
+use crate::hir::{Distribution, Domain, Name, PartKind, Routine, Variable};
 use crate::sources::Item;
 use crate::syntax::SyntaxKind::{self, *};
 use crate::syntax::{SyntaxNode, SyntaxToken, Tree};
@@ -142,8 +142,10 @@ impl Resolver<'_> {
                 _ => {}
             }
         }
-        for range in node.all(RANGE) {
+        let mut indices = Vec::new();
+        for (range, index) in node.all(RANGE).zip(&listed) {
             let numbers: Vec<i64> = range.tokens().filter_map(|token| token.text().parse().ok()).collect();
+            indices.extend((numbers.last() != Some(&1)).then(|| index.clone()));
             if !numbers.is_sorted() || numbers.contains(&0) {
                 let span = self.span(range.text_range());
                 return self.error(code, span, "processors are numbered from 1, and a range of them goes up");
@@ -152,7 +154,7 @@ impl Resolver<'_> {
         if is_order {
             self.index_order = listed;
         } else if let Some(part) = &mut self.part {
-            part.is_distributed = true;
+            part.distribution = Some(Distribution { span, indices });
         }
         Some(())
     }
@@ -238,7 +240,11 @@ impl Resolver<'_> {
         Some(Arc::new(domain.ordered(&self.index_order)))
     }
 
-    fn add_variable(&mut self, name: &Name, ty: Ty, domain: Arc<Domain>) -> Meaning {
+    fn add_variable(&mut self, name: &Name, ty: Ty, mut domain: Arc<Domain>) -> Meaning {
+        if let Some(leading) = self.part().arrangement.as_ref().and_then(|it| it.leading.get(name)) {
+            let stored = Arc::new(domain.ordered(leading));
+            self.declared.insert(name.clone(), std::mem::replace(&mut domain, stored));
+        }
         let (span, is_input) = (self.table().scope[name].span, self.input_position(name).is_some());
         let variables = &mut self.part().variables;
         variables.push(Variable { name: name.clone(), span, ty, domain, is_input, is_doubtful: false });

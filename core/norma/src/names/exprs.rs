@@ -87,10 +87,15 @@ impl Resolver<'_> {
             (REF, _) => self.named_value(node, &first, span)?,
             (APPLY, _) => self.apply(node, &first, span)?,
             (REDUCTION, _) => {
-                let domain = self.domain(&node.child(DOMAIN)?)?;
+                let (mut domain, fold) = (self.domain(&node.child(DOMAIN)?)?, Fold::named(first.text())?);
+                if let Some(arrangement) = self.part.as_ref().and_then(|part| part.arrangement.as_ref())
+                    && !fold.rounds()
+                {
+                    domain = Arc::new(domain.ordered(&arrangement.named));
+                }
                 let term = self.number(&operands.next()?);
                 let term = Arc::new(self.make(Ty::Double, ExprKind::Convert(Arc::new(term.clone())), term.span));
-                Expr { ty: Ty::Double, kind: ExprKind::Reduce(Fold::named(first.text())?, domain, term), span }
+                Expr { ty: Ty::Double, kind: ExprKind::Reduce(fold, domain, term), span }
             }
             _ => return self.fault("argument", span, "a standard function takes numbers, not a variable on a domain"),
         })

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use potok_syntax::{Diagnostic, Span, TextEdit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::hir::{Domain, Expr, Name, Part, PartId, PartKind, Program, Routine, Site, VarId};
+use crate::hir::{Arrangement, Domain, Expr, Name, Part, PartId, PartKind, Program, Routine, Site, VarId};
 use crate::sources::{Item, Sources};
 use crate::syntax::{SyntaxKind, SyntaxToken};
 
@@ -42,6 +42,8 @@ pub struct Declared {
     pub item: Span,
 }
 
+pub type Arrangements = FxHashMap<PartId, Arrangement>;
+
 pub type Scope = FxHashMap<Name, Declared>;
 
 #[derive(Debug, Default)]
@@ -64,9 +66,11 @@ pub struct Resolved {
 }
 
 /// With `shown`, a list of expressions, the main part gets a statement for each, and is made if there is none.
-pub fn resolve(sources: &Sources, shown: Option<&Item>) -> Resolved {
+pub fn resolve(sources: &Sources, shown: Option<&Item>, arrangements: &Arrangements) -> Resolved {
     let mut resolver = Resolver {
         sources,
+        arrangements,
+        declared: FxHashMap::default(),
         program: Program::default(),
         diagnostics: Vec::new(),
         tables: Default::default(),
@@ -125,6 +129,9 @@ impl Reading {
 
 struct Resolver<'a> {
     sources: &'a Sources,
+    arrangements: &'a Arrangements,
+    /// The domains, in index order, of the part's variables that are stored in another.
+    declared: FxHashMap<Name, Arc<Domain>>,
     program: Program,
     diagnostics: Vec<Diagnostic>,
     /// By [`Level`].

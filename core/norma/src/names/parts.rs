@@ -78,7 +78,8 @@ impl Resolver<'_> {
             span,
             heading,
             kind,
-            is_distributed: false,
+            distribution: None,
+            arrangement: self.arrangements.get(&self.program.parts.len()).cloned(),
             inputs: Vec::new(),
             results: Vec::new(),
             has_faulty_heading: false,
@@ -160,6 +161,7 @@ impl Resolver<'_> {
         }
         self.program.parts.extend(self.part.take());
         self.index_order.clear();
+        self.declared.clear();
         self.assigned.clear();
         scope
     }

@@ -87,7 +87,12 @@ impl Resolver<'_> {
             let own = item.with(node.clone());
             let read = if node.kind() == CALL { Self::call } else { Self::relation };
             match (self.read(&own, |it| read(it, &node)), domain.clone().filter(|_| !is_faulty)) {
-                ((Some(kind), is_faulty), Some(domain)) => {
+                ((Some(kind), is_faulty), Some(mut domain)) => {
+                    if let (StatementKind::Assign { target, .. }, Some(part)) = (&kind, &self.part)
+                        && self.declared.contains_key(&part.variables[target.variable].name)
+                    {
+                        domain = Arc::new(domain.ordered(part.variables[target.variable].domain.indices()));
+                    }
                     ids.push(self.push([&own, item], parent, domain, kind, is_faulty))
                 }
                 _ => self.doubt(&own.with(node.child(RESULTS).or_else(|| node.child(REF)).unwrap_or(node))),

@@ -68,7 +68,7 @@ impl Resolver<'_> {
             let value = Expr { ty, kind: ExprKind::Read(Arc::new(place)), span };
             return Some(StatementKind::Output { value, printed: self.program.printed.len() - 1 });
         }
-        let domain = Arc::new(domain.ordered(variable.domain.indices()));
+        let domain = Arc::new(domain.ordered(self.declared.get(&name).unwrap_or(&variable.domain).indices()));
         self.program.data.push(Datum { span, name, ty, file: printed.file, domain });
         let value = Expr { ty, kind: ExprKind::Data(self.program.data.len() - 1), span };
         Some(StatementKind::Assign { target: place, value })

@@ -57,7 +57,13 @@ impl Planner<'_> {
             if !statement.domain.axes.is_empty() || self.facts.checks.iter().any(|check| check.0 == owner) {
                 continue;
             }
-            for fused in reductions(owner, value).into_iter().filter(|it| it.domain.filters.is_empty()) {
+            let is_allowed = |it: &Fused| {
+                !it.fold.rounds()
+                    || self.part.arrangement.as_ref().is_none_or(|own| own.fused_sums.contains(&it.term.span))
+            };
+            for fused in
+                reductions(owner, value).into_iter().filter(|it| it.domain.filters.is_empty() && is_allowed(it))
+            {
                 self.attach(fused, &mut tasks[..position]);
             }
         }

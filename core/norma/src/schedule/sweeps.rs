@@ -1,6 +1,6 @@
 //! Orders a recurrence: along an index, or by hyperplanes.
 
-use super::{Level, Planes, Planner, Sweep, SweepKind, Task};
+use super::{Level, Planes, Planner, Sweep, SweepKind, Task, written};
 use crate::check::Dependence;
 use crate::hir::Name;
 use crate::sets::{Formula, Linear};
@@ -61,6 +61,10 @@ impl Planner<'_> {
             }
             if matches!(&body[..], [Task::Sweep(inner)] if !level.goes_against(&inner.index, inner.descends)) {
                 kind = SweepKind::Wavefront;
+            } else if self.crosses_ranks(level, &index)
+                && let Some(across) = self.across(level, &inside)
+            {
+                (body, kind) = (vec![across], SweepKind::Wavefront);
             }
         }
         let statements = level.statements.clone();
@@ -79,6 +83,27 @@ impl Planner<'_> {
             }
             _ => None,
         })?;
+        self.inner_sweep(level, inside, index, descends)
+    }
+
+    /// Whether ranks cut all that the statements define along `index`, and no sum holds them to their order.
+    pub(super) fn crosses_ranks(&self, level: &Level, index: &Name) -> bool {
+        let is_cut = |id: usize| self.part.variables[id].domain.indices().next() == Some(index);
+        self.part.arrangement.as_ref().is_some_and(|it| !level.statements.iter().any(|id| it.summing.contains(id)))
+            && level.fixed.is_empty()
+            && written(self.part, self.facts, &level.statements).into_iter().all(is_cut)
+    }
+
+    /// A sweep along a second index, which makes tiles of a recurrence. A rank then begins as soon as the one before it
+    /// has done its first tiles, as in a pipeline.
+    fn across(&self, level: &Level, inside: &Level) -> Option<Task> {
+        let mut choices =
+            self.free_indices(inside).into_iter().flat_map(|index| [(index.clone(), false), (index, true)]);
+        let (index, descends) = choices.find(|(index, descends)| !level.goes_against(index, *descends))?;
+        self.inner_sweep(level, inside, index, descends)
+    }
+
+    fn inner_sweep(&self, level: &Level, inside: &Level, index: Name, descends: bool) -> Option<Task> {
         let body = self.inner_list(&inside.inside(std::slice::from_ref(&index), Vec::new()))?;
         let (kind, statements) = (SweepKind::Ordered, level.statements.clone());
         Some(Task::Sweep(Sweep { index, descends, kind, statements, windows: Vec::new(), body, fused: Vec::new() }))

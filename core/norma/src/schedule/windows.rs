@@ -51,7 +51,16 @@ impl Planner<'_> {
             };
             let chosen = self.grown(level, needs, groups, seed, &index, descends);
             let statements = statements_of(groups, &chosen);
-            if let Some(sweep) = self.windowed(&level.of(&statements), index, descends) {
+            // Every rank would hold all the slices that are kept, where tiles leave it just its block.
+            let is_better_tiled = |sweep: &Sweep| {
+                let own = level.of(&groups[seed].statements);
+                sweep.windows.iter().all(|window| window.keeps_all)
+                    && self.crosses_ranks(&own, &sweep.index)
+                    && matches!(self.recurrence(&own), Some(Task::Sweep(Sweep { kind: SweepKind::Wavefront, .. })))
+            };
+            if let Some(sweep) =
+                self.windowed(&level.of(&statements), index, descends).filter(|it| !is_better_tiled(it))
+            {
                 groups.retain(|group| !statements.contains(&group.statements[0]));
                 groups.push(Group { statements, is_recurrent: true, task: Some(Task::Sweep(sweep)) });
             }

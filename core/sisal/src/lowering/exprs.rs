@@ -112,17 +112,20 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// Marks the loops of `body`, and the calls that stand outside them.
+    /// Marks the loops of `body`, and its outermost calls, loops and branches.
     fn shared(&mut self, body: ExprId) -> Ports {
         let before = self.builder.graph().node_count();
         let values = self.values(body);
         let (graph, sharing) = (self.builder.graph(), &mut self.linker.program.sharing);
         for node in graph.all_nodes().skip(before) {
-            match graph.op(node) {
-                Op::For(_) | Op::While(_) => sharing.loops.push(graph.span(node)),
-                // Only a region that is still open has no owner.
-                Op::Call { .. } if graph.owner(graph.parent(node)).is_none() => sharing.calls.push(graph.span(node)),
-                _ => {}
+            let op = graph.op(node);
+            if matches!(op, Op::For(_) | Op::While(_)) {
+                sharing.loops.push(graph.span(node));
+            }
+            let may_take_long = matches!(op, Op::Call { .. } | Op::Apply) || !graph.regions(node).is_empty();
+            // Only a region that is still open has no owner.
+            if may_take_long && graph.owner(graph.parent(node)).is_none() {
+                sharing.calls.push(graph.span(node));
             }
         }
         values

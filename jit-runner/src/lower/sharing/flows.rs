@@ -109,7 +109,15 @@ impl<'a> Surveyor<'a> {
             let is_late = owners(graph, user).any(|owner| graph.op(owner).is_deferred());
             match if is_late { Use::Whole } else { used } {
                 Use::Shape => {}
-                Use::Read(row) => access.reads.push(self.bound(row)),
+                Use::Read(row) => {
+                    let row = self.bound(row);
+                    let is_across = is_shared && !is_state && !self.reach.depends_on(row, Bound::Index);
+                    let column = graph.input(user, 2).filter(|_| is_across).map(|column| self.bound(column));
+                    match column.filter(|&column| self.reach.follows_index(column)) {
+                        Some(column) => access.strips.push((row, column)),
+                        None => access.reads.push(row),
+                    }
+                }
                 Use::Write(row) => access.writes.push(self.bound(row)),
                 Use::Whole => access.reads.push(self.push(Bound::Any)),
             }

@@ -1,8 +1,10 @@
 //! Loops and calls that the ranks of a cluster share, and the rows that all other code must fetch first.
 
+mod copies;
 mod flows;
 mod plan;
 
+pub use copies::Copies;
 use flows::{Surveyor, Use, use_of};
 pub use plan::{Plan, plans};
 use potok_ir::{FunctionId, NodeId, Op, Port, RegionId};
@@ -93,24 +95,28 @@ impl Lowerer<'_> {
                 self.remark(nest.span, "every rank fetches the rows that an inner index runs over");
             }
         }
+        if reach.arrays.iter().any(|access| !access.strips.is_empty()) {
+            self.remark(nest.span, "each rank fetches the columns that it reads");
+        }
         let arrays = captured.iter().map(|&port| self.val(port)).chain(nest.state.iter().cloned());
         let arrays: Vec<Value> = arrays.map(|array| array.object()).collect();
         let cells = [&arrays, &self.given_cells(&givens), &nest.dims[..1], filled].concat();
         [self.site(Site::Reach(nest.span, reach)), self.frame_of(&cells)]
     }
 
-    /// The site of `Helper::ShareCalls`, if the ranks share these calls. Their frame has all arguments, then all results.
-    pub fn shared_calls(&mut self, nodes: &[NodeId], callees: &[FunctionId]) -> Option<Site> {
+    /// The cells of these calls, if the ranks deal them out. Their frame has all arguments, then all results.
+    pub fn shared_calls(&mut self, nodes: &[NodeId], callees: &[FunctionId]) -> Option<Vec<SharedCall>> {
         let (graph, plan) = (self.graph, self.source.plan);
         let marked = || nodes.iter().filter(|node| plan.calls.contains(node));
         marked().next()?;
         let results: Vec<_> = nodes.iter().flat_map(|&node| self.output_types(node)).collect();
         let obstacle = match nodes {
-            [_] => Some("no independent call stands beside it"),
+            [node] if plan.leading.contains(node) => return None,
+            [_] => Some("no independent work stands beside it"),
             _ => plan::unsendable(self.source.program, &results).map(|_| "a call beside it gives what cannot be sent"),
         };
         let remark =
-            obstacle.map_or("a call that one rank makes".to_owned(), |it| format!("not shared among the ranks: {it}"));
+            obstacle.map_or("dealt out among the ranks".to_owned(), |it| format!("not shared among the ranks: {it}"));
         marked().for_each(|&node| self.remark(graph.span(node), remark.clone()));
         if obstacle.is_some() {
             return None;
@@ -128,6 +134,6 @@ impl Lowerer<'_> {
             to = results.end;
             calls.push(SharedCall { taken, results, pointers: pointers(&types) });
         }
-        Some(Site::Calls(self.span, calls))
+        Some(calls)
     }
 }

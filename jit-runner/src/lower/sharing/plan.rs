@@ -5,8 +5,8 @@
 use potok_ir::{FunctionId, Graph, NodeId, Op, Port, Program, Reduce, Type};
 use rustc_hash::FxHashSet;
 
+use super::Copies;
 use super::flows::{Surveyor, follow, owners};
-use crate::cluster::Bound;
 use crate::explain::Remarks;
 use crate::lower::survey::holds_code;
 use crate::lower::tables::is_plain;
@@ -38,30 +38,21 @@ fn is_sequential(op: &Op) -> bool {
     }
 }
 
-fn is_in_step(graph: &Graph, node: NodeId) -> bool {
+pub fn is_in_step(graph: &Graph, node: NodeId) -> bool {
     owners(graph, node).all(|owner| is_sequential(graph.op(owner)))
 }
 
-fn calls(graph: &Graph) -> impl Iterator<Item = (NodeId, FunctionId)> {
+pub fn calls(graph: &Graph) -> impl Iterator<Item = (NodeId, FunctionId)> {
     let callee = |node| if let Op::Call { function, .. } = graph.op(node) { Some((node, *function)) } else { None };
     graph.all_nodes().filter_map(callee)
 }
 
-/// For each function, whether all ranks make each of its calls together.
-fn functions_in_step(program: &Program) -> Vec<bool> {
-    let mut in_step: Vec<bool> = program.function_ids().map(|id| !program.function(id).memoize).collect();
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for id in program.function_ids() {
-            let graph = &program.function(id).graph;
-            for (node, callee) in calls(graph) {
-                if !in_step[id.index()] || !is_in_step(graph, node) || program.sharing.has_call(graph.span(node)) {
-                    changed |= std::mem::take(&mut in_step[callee.index()]);
-                }
-            }
-        }
+pub fn is_marked(program: &Program, graph: &Graph, node: NodeId) -> bool {
+    match graph.op(node) {
+        Op::For(_) | Op::While(_) => program.sharing.has_loop(graph.span(node)),
+        Op::Call { .. } => program.sharing.has_call(graph.span(node)),
+        _ => false,
     }
-    in_step
 }
 
 /// Why values of these types cannot go to another rank.
@@ -96,8 +87,7 @@ fn obstacle(program: &Program, graph: &Graph, node: NodeId) -> Option<&'static s
     let mut surveyor = Surveyor::new(graph, node, true);
     graph.params(graph.regions(node)[0])[header.rank.into()..].iter().for_each(|&array| surveyor.add(array, true));
     let reach = surveyor.reach;
-    let is_own_row = |&bound: &usize| reach.depends_on(bound, Bound::Index) && !reach.depends_on(bound, Bound::Any);
-    if !reach.arrays.iter().flat_map(|access| &access.writes).all(is_own_row) {
+    if !reach.arrays.iter().flat_map(|access| &access.writes).all(|&row| reach.follows_index(row)) {
         return Some("its iterations may write to the same rows");
     }
     unsendable(program, &types)
@@ -107,13 +97,11 @@ fn plan(program: &Program, graph: &Graph, function_is_in_step: bool, remarks: &m
     let (mut plan, mut refused) = (Plan::default(), Vec::new());
     // Outer nodes come first.
     for node in graph.all_nodes().rev() {
-        let (span, is_call) = (graph.span(node), matches!(graph.op(node), Op::Call { .. }));
-        let is_marked = match graph.op(node) {
-            Op::For(_) | Op::While(_) => program.sharing.has_loop(span),
-            _ => is_call && program.sharing.has_call(span),
-        };
+        let is_call = matches!(graph.op(node), Op::Call { .. });
         let is_marked_task = |owner| !is_sequential(graph.op(owner)) && program.sharing.has_loop(graph.span(owner));
-        if !is_marked || owners(graph, node).any(is_marked_task) {
+        // A loop that has become a function of its own is dealt out as a whole.
+        let is_dealt = !is_call && is_sequential(graph.op(node)) && program.sharing.has_call(graph.span(node));
+        if !is_marked(program, graph, node) || is_dealt || owners(graph, node).any(is_marked_task) {
             continue;
         }
         let obstacle = if !function_is_in_step || !is_in_step(graph, node) {
@@ -140,7 +128,7 @@ fn plan(program: &Program, graph: &Graph, function_is_in_step: bool, remarks: &m
 }
 
 /// A plan for each function.
-pub fn plans(program: &Program, entry: FunctionId, remarks: &mut Remarks) -> Vec<Plan> {
+pub fn plans(program: &Program, entry: FunctionId, copies: &Copies, remarks: &mut Remarks) -> Vec<Plan> {
     let graph = |id: FunctionId| &program.function(id).graph;
     let no_plans = || program.function_ids().map(|_| Plan::default()).collect();
     if !program.sharing.is_on || program.sharing.is_empty() {
@@ -152,9 +140,9 @@ pub fn plans(program: &Program, entry: FunctionId, remarks: &mut Remarks) -> Vec
         }
         return no_plans();
     }
-    let in_step = functions_in_step(program);
-    let mut plans: Vec<Plan> =
-        program.function_ids().map(|id| plan(program, graph(id), in_step[id.index()], remarks)).collect();
+    let own =
+        |id| if copies.has_copy(id) { Plan::default() } else { plan(program, graph(id), copies.is_copy(id), remarks) };
+    let mut plans: Vec<Plan> = program.function_ids().map(own).collect();
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for id in program.function_ids() {

@@ -8,7 +8,7 @@ use std::sync::{MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::Ranks;
-use crate::cluster::{Holdings, Move, Rows};
+use crate::cluster::{Holdings, Move, Rows, Strip};
 use crate::runtime::objects::Cells;
 use crate::runtime::{Layout, Object, Site, Word, Worker, at};
 
@@ -30,10 +30,21 @@ impl Object {
     }
 
     /// Those of its rows whose subscripts are in an interval.
-    pub(super) fn rows_at(self, (low, high): (i64, i64)) -> Rows {
-        let row =
-            |index: i128| (index - i128::from(self.get(at::DIMS) as i64)).clamp(0, self.row_count().into()) as u64;
-        row(low.into())..row(i128::from(high) + 1)
+    pub(super) fn rows_at(self, interval: (i64, i64)) -> Rows {
+        self.positions(0, interval)
+    }
+
+    /// As `rows_at`, along any dimension.
+    pub(super) fn positions(self, dimension: usize, (low, high): (i64, i64)) -> Rows {
+        let lower = i128::from(self.get(at::DIMS + 2 * dimension) as i64);
+        let count = if self.length() == 0 { 0 } else { self.get(at::DIMS + 2 * dimension + 1) };
+        let position = |index: i128| (index - lower).clamp(0, count.into()) as u64;
+        position(low.into())..position(i128::from(high) + 1)
+    }
+
+    /// The bytes that have the same first two subscripts.
+    pub(super) fn column_size(self) -> u64 {
+        (self.length() * self.layout().size) as u64 / self.row_count() / self.get(at::DIMS + 3)
     }
 
     /// Where some rows begin, and their size.
@@ -61,14 +72,14 @@ impl Ranks {
         needs.retain(|need| need.array.is_split());
         // What goes to all need not go to one as well.
         needs.sort_by_key(|need| need.rank.is_some());
-        let (mut split, own) = (self.split(), Some(self.transport.rank()));
+        let (mut split, own) = (self.split(), Some(self.transport().rank()));
         let (mut sends, mut receives, mut moves) = (Vec::new(), Vec::new(), Vec::new());
         for Need { array, rows, rank } in &needs {
             split.arrays.entry(array.0).and_modify(|(holdings, _)| holdings.fetch(rows.clone(), *rank, &mut moves));
             for Move { rows, from, to } in moves.drain(..) {
                 let (start, size) = array.place_of(&rows);
                 match to {
-                    None => self.transport.broadcast(from, start.bytes_mut(size)),
+                    None => self.transport().broadcast(from, start.bytes_mut(size)),
                     Some(to) if Some(from) == own => sends.push((to, start.bytes(size))),
                     _ if to == own => receives.push((from, start.bytes_mut(size))),
                     _ => {}
@@ -76,7 +87,7 @@ impl Ranks {
             }
         }
         if !sends.is_empty() || !receives.is_empty() {
-            self.transport.exchange(sends, receives);
+            self.transport().exchange(sends, receives);
         }
         for need in needs.iter().filter(|need| need.rank.is_none()) {
             if let Some(&(_, usual)) = split.arrays.get(&need.array.0).filter(|(holdings, _)| holdings.is_whole()) {
@@ -84,6 +95,31 @@ impl Ranks {
                 split.arrays.remove(&need.array.0);
             }
         }
+    }
+
+    /// Gives each rank its strip, as a transpose needs. Every rank knows them alike.
+    pub(super) fn fetch_strips(&self, array: Object, strips: Vec<Strip>) {
+        let (mut split, own) = (self.split(), self.transport().rank());
+        let Some((holdings, _)) = split.arrays.get_mut(&array.0).filter(|it| array.is_split() && it.0.strips != strips)
+        else {
+            return;
+        };
+        let (mut sends, mut receives) = (Vec::new(), Vec::new());
+        for strip in strips.iter().filter(|strip| !strip.columns.is_empty()) {
+            let [offset, end] = [strip.columns.start, strip.columns.end].map(|it| it * array.column_size());
+            for (rows, from) in holdings.lacking(strip).filter(|(_, from)| own == *from || own == strip.rank) {
+                for row in rows {
+                    let (start, size) = (Cells(array.place_of(&(row..row + 1)).0.0 + offset), (end - offset) as usize);
+                    if own == from {
+                        sends.push((strip.rank, start.bytes(size)));
+                    } else {
+                        receives.push((from, start.bytes_mut(size)));
+                    }
+                }
+            }
+        }
+        self.transport().exchange(sends, receives);
+        holdings.strips = strips;
     }
 
     /// Notes the rows that each rank has written.
@@ -104,9 +140,11 @@ impl Ranks {
 
     /// A copy of the rows that are here. It takes over the reference.
     pub(in crate::runtime) fn copy(&self, array: Object) -> Option<Object> {
-        let (copy, record) = (Object::allocate(array.layout(), array.length())?, self.split().arrays[&array.0].clone());
+        let copy = Object::allocate(array.layout(), array.length())?;
+        let mut record = self.split().arrays[&array.0].clone();
+        record.0.strips.clear();
         (at::LENGTH..array.layout().start()).for_each(|word| copy.set(word, array.get(word)));
-        for rows in record.0.held_by(self.transport.rank()) {
+        for rows in record.0.held_by(self.transport().rank()) {
             let ((from, size), (to, _)) = (array.place_of(&rows), copy.place_of(&rows));
             to.bytes_mut(size).copy_from_slice(from.bytes(size));
         }

@@ -8,10 +8,16 @@ use potok_ir::grouping::BLOCK;
 
 use super::arrays::Need;
 use super::{Parcel, Ranks};
-use crate::cluster::{Access, Reach, Rows};
+use crate::cluster::{Access, Reach, Rows, Strip};
 use crate::runtime::loops::{Job, Partial, gather_range};
 use crate::runtime::objects::Cells;
 use crate::runtime::{Gather, Object, Site, Task, Word, Worker};
+
+/// Fewer simple terms take less time than a message.
+const LEAST_SHARED: u64 = 256;
+
+/// In bytes. Each row of a strip is a message, so for narrower ones whole rows are quicker.
+const LEAST_STRIP: u64 = 256;
 
 /// A rank and its iterations, of which it has some.
 type Share = (usize, Range<u64>);
@@ -56,7 +62,7 @@ impl Shared<'_> {
 
     /// Equal shares that begin at multiples of `unit`.
     fn even_shares(&self, unit: u64) -> Vec<Share> {
-        let (ranks, units) = (self.ranks.transport.ranks(), u128::from(self.count.div_ceil(unit)));
+        let (ranks, units) = (self.ranks.transport().ranks(), u128::from(self.count.div_ceil(unit)));
         let start =
             |rank: usize| ((units * rank as u128).div_ceil(ranks as u128) * u128::from(unit)).min(self.count.into());
         (0..ranks).map(|rank| (rank, start(rank) as u64..start(rank + 1) as u64)).collect()
@@ -65,7 +71,7 @@ impl Shared<'_> {
     /// Each iteration goes to the rank in whose block of `array` it writes, so that rows stay where they are. The
     /// diagonals of a wavefront then pass from rank to rank, as through a pipeline.
     fn owners_shares(&self, access: &Access, array: Object) -> Vec<Share> {
-        let ranks = self.ranks.transport.ranks();
+        let ranks = self.ranks.transport().ranks();
         let owner = |iteration: u64| {
             let rows = self.rows_written(access, array, &(iteration..iteration + 1));
             let middle = rows.start.midpoint(rows.end.saturating_sub(1)).min(array.row_count() - 1);
@@ -104,9 +110,12 @@ impl Shared<'_> {
     /// `None` for a rank is every rank.
     fn fetch(&self, shares: &[(Option<usize>, &Range<u64>)]) {
         let intervals: Vec<_> = shares.iter().map(|share| self.intervals(share.1)).collect();
-        let mut needs = Vec::new();
+        let (mut needs, mut transposed) = (Vec::new(), Vec::new());
         for (access, array) in self.accesses().filter(|(_, array)| array.is_split()) {
-            for &bound in access.reads.iter().chain(&access.writes) {
+            let strips = strips(access, array, shares.iter().map(|share| share.0).zip(&intervals));
+            let whole_strips = if strips.is_none() { &access.strips[..] } else { &[] };
+            transposed.extend(strips.map(|strips| (array, strips)));
+            for &bound in access.reads.iter().chain(&access.writes).chain(whole_strips.iter().map(|(rows, _)| rows)) {
                 let rows = || intervals.iter().map(|intervals| array.rows_at(intervals[bound]));
                 let first = array.rows_at(intervals[0][bound]);
                 if shares.len() > 1 && rows().all(|rows| rows == first) {
@@ -121,7 +130,24 @@ impl Shared<'_> {
             }
         }
         self.ranks.fetch(needs);
+        transposed.into_iter().for_each(|(array, strips)| self.ranks.fetch_strips(array, strips));
     }
+}
+
+/// The strip of each rank, from the intervals of its bounds. `None` where whole rows serve better.
+fn strips<'a>(
+    access: &Access,
+    array: Object,
+    shares: impl Iterator<Item = (Option<usize>, &'a Vec<(i64, i64)>)>,
+) -> Option<Vec<Strip>> {
+    let strip = |(rank, intervals): (Option<usize>, &Vec<(i64, i64)>)| {
+        let rows = access.strips.iter().map(|&(bound, _)| array.rows_at(intervals[bound])).reduce(hull)?;
+        let columns = access.strips.iter().map(|&(_, bound)| array.positions(1, intervals[bound])).reduce(hull)?;
+        Some(Strip { rank: rank?, rows, columns })
+    };
+    let strips: Vec<Strip> = shares.map(strip).collect::<Option<_>>()?;
+    let widest = strips.iter().map(|strip| strip.columns.end.saturating_sub(strip.columns.start)).max()?;
+    (widest * array.column_size() >= LEAST_STRIP).then_some(strips)
 }
 
 /// The words of a partial result that point to objects.
@@ -179,7 +205,7 @@ fn run_shares(
     let (split, whole): (Vec<Object>, Vec<Object>) =
         made.iter().copied().map(Object).partition(|array| array.layout().pointers.is_empty());
     shared.fetch(&shares.iter().map(|(rank, range)| (Some(*rank), range)).collect::<Vec<_>>());
-    let (own_rank, mut own) = (ranks.transport.rank(), None);
+    let (own_rank, mut own) = (ranks.transport().rank(), None);
     let parcel = match shares.iter().find(|share| share.0 == own_rank) {
         Some((_, range)) => {
             own = gather_range(worker, &mut job, range.clone(), false);
@@ -227,10 +253,14 @@ pub(in crate::runtime) extern "C" fn share_loop(
     };
     let filled = task.gathers.iter().filter(|(_, gather)| matches!(gather, Gather::Nothing)).count();
     let (arrays, rest) = cells.slice(reach.arrays.len() + reach.givens + 1 + filled).split_at(reach.arrays.len());
+    let is_small = !task.varies && count.saturating_mul(inner.max(1)) < LEAST_SHARED;
+    if is_small && !arrays.iter().any(|&array| Object(array).is_split()) {
+        return crate::runtime::loops::run_loop(worker, task, frame, count, inner, out);
+    }
     let (givens, rest) = rest.split_at(reach.givens);
     let shared = Shared { ranks, reach, arrays, givens, first: rest[0] as i64, count };
     // Shares that begin with a block send one real for each block. The others send one for each iteration.
-    let is_aligned = task.folds_blocks || count >= 8 * (ranks.transport.ranks() * BLOCK) as u64;
+    let is_aligned = task.folds_blocks || count >= 8 * (ranks.transport().ranks() * BLOCK) as u64;
     let job = Job::new(task, frame, inner, is_aligned);
     let Some(shares) = shared.shares(job.unit()) else {
         shared.fetch(&[(None, &(0..count))]);
