@@ -12,24 +12,32 @@ const Word error_object[at::DIMS + 2 * 256] = {};
 
 namespace {
 
-// A large array has pages of its own. Its elements begin on a cache line, and its pages go to the next array of that
-// size, since fresh ones cost more than a sweep over them. The first word of the pages says how long they are.
+// A large array has pages of its own. Its elements begin on a cache line, and its pages go to later arrays, since fresh
+// ones cost more than a sweep over them. The first word of the pages says how long they are.
+// A tiny object goes to the next one of its size class on the thread that frees it.
 #ifdef SISAL_SANITISED
-constexpr Word LARGE = ~Word(0);
+constexpr Word LARGE = ~Word(0), TINY = 0;
 #else
-constexpr Word LARGE = 64 << 10;
+constexpr Word LARGE = 64 << 10, TINY = 1024;
 #endif
-constexpr Word PAGE = 4096, HUGE_PAGE = 2 << 20, CACHE_LINE = 64, MOST_SPARE_BLOCKS = 16;
+constexpr Word PAGE = 4096, HUGE_PAGE = 2 << 20, CACHE_LINE = 64, MOST_SPARE_BLOCKS = 32;
+constexpr Word SIZE_CLASS = 32, MOST_SPARE_OF_CLASS = 64;
+
+struct Block {
+    Word start, room;
+};
 
 std::mutex spare_lock;
-Word spare_blocks[MOST_SPARE_BLOCKS];
+/// The latest first. An empty place has no room.
+Block spare_blocks[MOST_SPARE_BLOCKS];
 
 Word pages_of(Object object) { return object & ~(PAGE - 1); }
 Word room_in_pages(Word bytes) { return (bytes + 2 * PAGE - 1) & ~(PAGE - 1); }
-void unmap(Word pages) { munmap(reinterpret_cast<void*>(pages), load<Word>(pages)); }
+Block block_at(Word pages) { return {pages, load<Word>(pages)}; }
 
-/// Whether the block has this room, and wastes little: a quarter more, or for a small one as much again.
-bool suits(Word pages, Word room) { return load<Word>(pages) - room <= std::max(room / 4, std::min(room, HUGE_PAGE)); }
+void unmap(Block block) {
+    if (block.room) munmap(reinterpret_cast<void*>(block.start), block.room);
+}
 
 Word mapped(void* pages, Word room) {
     if (pages == MAP_FAILED) return 0;
@@ -40,33 +48,102 @@ Word mapped(void* pages, Word room) {
     return address(pages);
 }
 
-/// Takes the smallest spare block that fits. Where none does, as much is given back as is taken, so that spare blocks
-/// never raise the peak.
-Word take_pages(Word room) {
+/// The same pages and more, perhaps elsewhere; or 0 if the system cannot move them.
+Word extended([[maybe_unused]] Block block, [[maybe_unused]] Word room) {
+#ifdef MREMAP_MAYMOVE
+    return mapped(mremap(reinterpret_cast<void*>(block.start), block.room, room, MREMAP_MAYMOVE), room);
+#else
+    return 0;
+#endif
+}
+
+/// Joins the block to its spare neighbours. The oldest block makes way.
+void keep_pages(Block block) {
     std::unique_lock<std::mutex> guard(spare_lock);
-    Word* best = nullptr;
-    for (Word& spare : spare_blocks)
-        if (spare && suits(spare, room) && (!best || load<Word>(spare) < load<Word>(*best))) best = &spare;
-    if (best) return std::exchange(*best, 0);
-    Word freed = 0;
-    for (Word& spare : spare_blocks) {
-        if (!spare || freed >= room) continue;
-        freed += load<Word>(spare);
-        unmap(spare);
-        spare = 0;
+    for (Block& spare : spare_blocks) {
+        if (!spare.room || (spare.start + spare.room != block.start && block.start + block.room != spare.start)) continue;
+        block = {std::min(block.start, spare.start), block.room + std::exchange(spare.room, 0)};
+    }
+    for (Block& spare : spare_blocks) {
+        std::swap(spare, block);
+        if (!block.room) return;
     }
     guard.unlock();
+    unmap(block);
+}
+
+/// Cuts it from the smallest spare block that fits. Where none does, the largest grows, and others are given back, so
+/// that spare blocks never raise the peak.
+Word take_pages(Word room) {
+    std::unique_lock<std::mutex> guard(spare_lock);
+    Block *best = nullptr, *largest = spare_blocks;
+    for (Block& spare : spare_blocks) {
+        if (spare.room >= room && (!best || spare.room < best->room)) best = &spare;
+        if (spare.room > largest->room) largest = &spare;
+    }
+    if (best) {
+        Word pages = best->start;
+        *best = {pages + room, best->room - room};
+        store<Word>(pages, room);
+        return pages;
+    }
+    Block grown = std::exchange(*largest, {});
+    Word freed = grown.room;
+    for (Block& spare : spare_blocks) {
+        if (freed >= room) break;
+        freed += spare.room;
+        unmap(std::exchange(spare, {}));
+    }
+    guard.unlock();
+    if (Word pages = grown.room ? extended(grown, room) : 0) return pages;
+    unmap(grown);
     return mapped(mmap(nullptr, room, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), room);
 }
 
-void keep_pages(Word pages) {
-    std::unique_lock<std::mutex> guard(spare_lock);
-    for (Word& spare : spare_blocks) {
-        std::swap(spare, pages);
-        if (!pages) return;
+/// The pages with this room, or 0 if they cannot grow.
+Word refitted(Block block, Word room) {
+    if (room > block.room) return extended(block, room);
+    if (room < block.room) keep_pages({block.start + room, block.room - room});
+    store<Word>(block.start, room);
+    return block.start;
+}
+
+/// For each size class, a chain through the first words.
+struct SpareTiny {
+    Word first[TINY / SIZE_CLASS + 1];
+    unsigned char room[TINY / SIZE_CLASS + 1];
+    bool has_begun;
+};
+
+/// It has no constructor, so reaching it costs no test.
+thread_local SpareTiny spare_tiny;
+
+/// Opens the chains of its thread, and empties them when that ends.
+struct TinyKeeper {
+    TinyKeeper() { std::fill(std::begin(spare_tiny.room), std::end(spare_tiny.room), MOST_SPARE_OF_CLASS); }
+    ~TinyKeeper() {
+        std::fill(std::begin(spare_tiny.room), std::end(spare_tiny.room), 0);
+        for (Word& first : spare_tiny.first)
+            while (first) std::free(reinterpret_cast<void*>(std::exchange(first, load<Word>(first))));
     }
-    guard.unlock();
-    unmap(pages);
+};
+
+Word class_of(Word bytes) { return (bytes + SIZE_CLASS - 1) / SIZE_CLASS; }
+
+Word take_tiny(Word size_class) {
+    Word& first = spare_tiny.first[size_class];
+    if (!first) return address(std::malloc(size_class * SIZE_CLASS));
+    spare_tiny.room[size_class]++;
+    return std::exchange(first, load<Word>(first));
+}
+
+void keep_tiny(Word object, Word size_class) {
+    if (rarely(!spare_tiny.room[size_class])) {
+        if (!std::exchange(spare_tiny.has_begun, true)) [[maybe_unused]] static thread_local TinyKeeper keeper;
+        return std::free(reinterpret_cast<void*>(object));
+    }
+    spare_tiny.room[size_class]--;
+    store<Word>(object, std::exchange(spare_tiny.first[size_class], object));
 }
 
 /// Arrays that begin at one offset in their pages would compete for the same lines of the cache.
@@ -99,16 +176,15 @@ template <class Visit> void each_part(Object object, Visit visit) {
 
 void free_spare_blocks() {
     std::lock_guard<std::mutex> guard(spare_lock);
-    for (Word& spare : spare_blocks) {
-        if (spare) unmap(spare);
-        spare = 0;
-    }
+    for (Block& spare : spare_blocks) unmap(std::exchange(spare, {}));
 }
 
 Object allocate(const Layout& layout, Word capacity) {
     if (!is_possible(layout, capacity)) return 0;
     Word bytes = bytes_of(layout, capacity);
-    Object object = bytes < LARGE ? address(std::malloc(bytes)) : take_pages(room_in_pages(bytes));
+    Object object = bytes <= TINY  ? take_tiny(class_of(bytes))
+                    : bytes < LARGE ? address(std::malloc(bytes))
+                                    : take_pages(room_in_pages(bytes));
     if (!object) return 0;
     if (bytes >= LARGE) object.word += offset_in_pages(layout);
     object[at::COUNT] = 1;
@@ -144,16 +220,12 @@ Object resized(Object array, Word capacity) {
     if (!is_possible(layout, capacity)) return 0;
     Word before = bytes_of(layout, array[at::CAPACITY]), after = bytes_of(layout, capacity);
     Object moved = 0;
-    if (before < LARGE && after < LARGE) {
+    if (std::min(before, after) > TINY && std::max(before, after) < LARGE) {
         moved = address(std::realloc(&array[at::COUNT], after));
-#ifdef MREMAP_MAYMOVE
-    } else if (before >= LARGE && after >= LARGE) {
-        Word pages = pages_of(array), room = room_in_pages(after);
-        if (!suits(pages, room))
-            pages = mapped(mremap(reinterpret_cast<void*>(pages), load<Word>(pages), room, MREMAP_MAYMOVE), room);
-        moved = pages ? pages + array % PAGE : 0;
-#endif
-    } else if ((moved = allocate(layout, capacity))) {
+    } else if (std::min(before, after) >= LARGE) {
+        if (Word pages = refitted(block_at(pages_of(array)), room_in_pages(after))) moved = pages + array % PAGE;
+    }
+    if (!moved && (moved = allocate(layout, capacity))) {
         std::memcpy(&moved[at::COUNT], &array[at::COUNT], bytes_of(layout, array.length()));
         free_box(array);
     }
@@ -171,11 +243,13 @@ Object new_box(Shape layout) {
 void free_box(Object object) {
     const Layout& layout = object.layout();
     bool is_array = layout.form == Form::Array;
-    Word front = is_array ? front_of(object) : 0;
-    if (front + bytes_of(layout, is_array ? capacity_of(object) : 1) < LARGE)
+    Word front = is_array ? front_of(object) : 0, bytes = front + bytes_of(layout, is_array ? capacity_of(object) : 1);
+    if (bytes <= TINY)
+        keep_tiny(object - front, class_of(bytes));
+    else if (bytes < LARGE)
         std::free(reinterpret_cast<void*>(object - front));
     else
-        keep_pages(pages_of(object - front));
+        keep_pages(block_at(pages_of(object - front)));
 }
 
 void retain_parts(Object object) { each_part(object, retain); }
