@@ -85,6 +85,10 @@ impl Range {
                 Bin::Or => Range::new(a.low | b.low, a.high | b.high),
                 _ => Range::decided(disjoint, equal),
             },
+            // Rounding down to a multiple of a power of two.
+            (Bin::And, Some(_)) if b.low < 0 && b.low.unsigned_abs().is_power_of_two() => {
+                Range::new(a.low & b.low, a.high & b.low)
+            }
             (Bin::And, _) if b.low >= 0 => Range::new(0, b.high),
             (Bin::Sar, Some(shift)) => Range::new(a.low >> shift, a.high >> shift),
             (Bin::Shr, Some(shift)) if a.low >= 0 => Range::new(a.low >> shift, a.high >> shift),

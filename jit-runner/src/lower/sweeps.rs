@@ -1,6 +1,6 @@
 //! The iterations of a parallel loop on one thread, dimension by dimension, with its reals grouped as the IR says.
 
-use potok_ir::grouping::BLOCK;
+use potok_ir::grouping::{BLOCK, LANES};
 use potok_ir::{Op, Port, Reduce, RegionId, Span};
 
 use super::Lowerer;
@@ -296,6 +296,11 @@ impl Lowerer<'_> {
             (nest.piece.is_some() && row.indices.is_empty()) || self.code.range(stretch.1).high <= BLOCK as i64;
         let state = if folded.is_empty() || is_short {
             block(self, stretch, &state)
+        } else if is_flat && nest.piece.is_none() && folded.iter().any(|total| total.is_grouped()) {
+            // A sum of a few terms, as over a row of a sparse matrix, would spend most of its time on blocks and lanes.
+            let count = self.code.sub(stretch.1, stretch.0);
+            let is_few = self.code.binary(Bin::Lt, count, LANES as i64);
+            self.branch(is_few, |it| block(it, stretch, &state), |it| it.in_stretches(stretch, BLOCK, &state, block))
         } else {
             self.in_stretches(stretch, BLOCK, &state, block)
         };
