@@ -1,7 +1,7 @@
 //! Calls a routine whose types are known only at run time, by the System V convention of x86-64.
 //!
 //! Cranelift has neither `long double` nor the rules for aggregates in registers, so the convention is spelled out
-//! here. AArch64 passes scalars in the same way, with two more registers.
+//! here. AArch64 passes scalars in the same way, with two more registers, and Windows by their positions.
 
 use potok_ir::foreign::{CType, Routine};
 use smallvec::SmallVec;
@@ -9,7 +9,9 @@ use smallvec::SmallVec;
 use super::memory::{decoded, encoded};
 use crate::runtime::Word;
 
-pub const IS_COMPLETE: bool = cfg!(target_arch = "x86_64");
+pub const IS_COMPLETE: bool = cfg!(all(target_arch = "x86_64", not(windows)));
+/// All arguments are laid out as on the stack, and the first four are then loaded from there.
+const IS_POSITIONAL: bool = cfg!(all(target_arch = "x86_64", windows));
 const INT_REGISTERS: usize = if IS_COMPLETE { 6 } else { 8 };
 const REAL_REGISTERS: usize = 8;
 /// Of arguments on the stack.
@@ -19,10 +21,10 @@ const MAX_WORDS: u64 = if IS_COMPLETE { 1 << 16 } else { 16 };
 pub fn refusal(routine: &Routine) -> Option<String> {
     let is_exotic = |ty: &CType| ty.is_aggregate() || *ty == CType::LongDouble;
     let words = routine.params.iter().fold(0_u64, |sum, ty| sum.saturating_add(ty.size().div_ceil(8)));
-    let cause = if !IS_COMPLETE && !cfg!(target_arch = "aarch64") {
+    let cause = if !cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
         "foreign calls need an x86-64 or AArch64 processor"
     } else if !IS_COMPLETE && routine.params.iter().chain(&routine.result).any(is_exotic) {
-        "records, unions and `long double` are passed by value only on x86-64"
+        "records, unions and `long double` are passed by value only under Unix on x86-64"
     } else if words > MAX_WORDS {
         "its arguments are too large for the stack"
     } else {
@@ -81,7 +83,8 @@ impl Frame {
     fn pass(&mut self, ty: &CType, words: &[Word]) {
         let count = |classes: &[Class], wanted| classes.iter().filter(|&&class| class == wanted).count();
         let fits = |classes: &SmallVec<[Class; 2]>| {
-            count(classes, Class::X87) == 0
+            !IS_POSITIONAL
+                && count(classes, Class::X87) == 0
                 && self.ints.len() + count(classes, Class::Int) <= INT_REGISTERS
                 && self.reals.len() + count(classes, Class::Real) <= REAL_REGISTERS
         };
@@ -127,7 +130,39 @@ pub unsafe fn call(routine: &Routine, address: usize, words: &[Word]) -> Word {
     0
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", windows))]
+use enter_by_position as enter;
+
+/// The convention of Windows. A routine reads each of its first four arguments from one of two registers, so both get it.
+#[cfg(all(target_arch = "x86_64", any(windows, test)))]
+unsafe fn enter_by_position(address: usize, Frame { mut stack, .. }: Frame, _: Option<Class>) -> Returned {
+    // The routine may use the places of those four.
+    stack.resize(stack.len().max(4).next_multiple_of(2), 0);
+    let mut returned = Returned::default();
+    // SAFETY: the caller's promise. The stack pointer is restored from r12, which the routine preserves.
+    unsafe {
+        std::arch::asm!(
+            "mov r12, rsp",
+            "2: push qword ptr [r10 + 8 * r14 - 8]",
+            "sub r14, 1",
+            "jnz 2b",
+            "call r11",
+            "mov rsp, r12",
+            in("r10") stack.as_ptr(),
+            in("r11") address,
+            out("r12") _,
+            inout("r14") stack.len() => _,
+            lateout("rax") returned.ints[0],
+            in("rcx") stack[0], in("rdx") stack[1], in("r8") stack[2], in("r9") stack[3],
+            inlateout("xmm0") stack[0] => returned.reals[0],
+            in("xmm1") stack[1], in("xmm2") stack[2], in("xmm3") stack[3],
+            clobber_abi("win64"),
+        );
+    }
+    returned
+}
+
+#[cfg(all(target_arch = "x86_64", not(windows)))]
 unsafe fn enter(address: usize, mut frame: Frame, result: Option<Class>) -> Returned {
     frame.ints.resize(INT_REGISTERS, 0);
     frame.reals.resize(REAL_REGISTERS, 0);
@@ -185,4 +220,21 @@ unsafe fn enter(address: usize, frame: Frame, result: Option<Class>) -> Returned
         _ => call!(Word; 0 1 2 3 4 5 6 7; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15),
     };
     Returned { ints: [word, 0], reals: [word, 0], x87: 0 }
+}
+
+#[cfg(all(test, target_arch = "x86_64"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_convention_of_windows_passes_scalars_by_position() {
+        extern "win64" fn digits(a: i32, b: f64, c: f32, d: i64, e: f64) -> f64 {
+            f64::from(a) * 1e4 + b * 1e3 + f64::from(c) * 1e2 + d as f64 * 1e1 + e
+        }
+        let stack = [1, 2_f64.to_bits(), 3_f32.to_bits().into(), 4, 5_f64.to_bits()].into_iter().collect();
+        // SAFETY: these are its arguments.
+        let returned =
+            unsafe { enter_by_position(digits as *const () as usize, Frame { stack, ..Frame::default() }, None) };
+        assert_eq!(f64::from_bits(returned.reals[0]), 12345.0);
+    }
 }

@@ -6,9 +6,11 @@ use std::time::Duration;
 
 use potok_ir::Program;
 
+use super::system::{SIGBUS, handle};
+
 const SIGNALS: [(libc::c_int, &str); 5] = [
     (libc::SIGSEGV, "a segmentation fault"),
-    (libc::SIGBUS, "a bus error"),
+    (SIGBUS, "a bus error"),
     (libc::SIGFPE, "an arithmetic fault"),
     (libc::SIGILL, "an illegal instruction"),
     (libc::SIGABRT, "an abort"),
@@ -36,12 +38,8 @@ pub fn report_crashes(program: &Program) {
     let Some(messages) = crash_messages(program) else { return };
     MESSAGES.get_or_init(|| messages);
     for (signal, _) in SIGNALS {
-        // SAFETY: all zeros is an empty action, and the handler does only what a handler may.
-        unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            (action.sa_sigaction, action.sa_flags) = (end as *const () as usize, libc::SA_ONSTACK);
-            libc::sigaction(signal, &raw const action, std::ptr::null_mut());
-        }
+        // SAFETY: the handler allocates nothing, and takes no lock that the crashed code may hold.
+        unsafe { handle(signal, end) };
     }
 }
 
@@ -64,7 +62,7 @@ extern "C" fn end(signal: libc::c_int) {
     }
     // SAFETY: both may be called in a handler, and the message lives for ever.
     unsafe {
-        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::write(2, message.as_ptr().cast(), message.len() as _);
         libc::_exit(1);
     }
 }

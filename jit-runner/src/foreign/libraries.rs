@@ -5,13 +5,14 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_NOW};
+use libloading::Library;
 use potok_ir::foreign::{Home, Routine};
 
+use super::system::{MATHS_LIBRARIES, open, process};
+
 /// The maths library, through which the C library is searched too.
-static SYSTEM: LazyLock<Option<Library>> = LazyLock::new(|| {
-    ["libm.so.6", "libSystem.B.dylib", "libm.so"].into_iter().find_map(|name| open(name.as_ref()).ok())
-});
+static SYSTEM: LazyLock<Option<Library>> =
+    LazyLock::new(|| MATHS_LIBRARIES.iter().find_map(|name| open(name.as_ref()).ok()));
 
 #[derive(Default)]
 pub struct Libraries(Vec<(PathBuf, ManuallyDrop<Library>)>);
@@ -23,16 +24,10 @@ pub struct Found {
     pub choice: usize,
 }
 
-/// All its symbols are bound at once, so that one that it lacks is reported now and not in the middle of the run.
-fn open(name: &OsStr) -> Result<Library, libloading::Error> {
-    // SAFETY: this runs the library's initialisers, and the person has asked for its code to be run.
-    unsafe { Library::open(Some(name), RTLD_NOW | RTLD_GLOBAL) }
-}
-
 fn address_in(library: &Library, symbol: &str) -> Option<usize> {
     // SAFETY: only the address is taken.
     let symbol = unsafe { library.get::<*const ()>(symbol.as_bytes()) };
-    Some(symbol.ok()?.into_raw() as usize).filter(|&address| address != 0)
+    Some(*symbol.ok()? as usize).filter(|&address| address != 0)
 }
 
 impl Libraries {
@@ -80,7 +75,8 @@ impl Libraries {
             addresses.find(|&address| Some(address) != standard(symbol))
         };
         // The process may have put another `malloc` before the C library's.
-        let system = |symbol: &str| standard(symbol).map(|own| address_in(&Library::this(), symbol).unwrap_or(own));
+        let system =
+            |symbol: &str| standard(symbol).map(|own| process().and_then(|it| address_in(&it, symbol)).unwrap_or(own));
         let search = |place: &dyn Fn(&str) -> Option<usize>| {
             routine.symbols.iter().enumerate().find_map(|(choice, it)| Some(Found { address: place(it)?, choice }))
         };

@@ -6,10 +6,8 @@ mod calls;
 mod crashes;
 mod libraries;
 mod memory;
+mod system;
 
-use std::fs::File;
-use std::io;
-use std::os::fd::{AsFd, AsRawFd};
 use std::sync::Arc;
 
 pub(crate) use crashes::crash_messages;
@@ -18,6 +16,7 @@ use libraries::Found;
 pub use libraries::Libraries;
 use potok_ir::foreign::{CType, Foreign, Linked, Step};
 use potok_ir::{Program, Stop};
+pub(crate) use system::take_standard_streams;
 
 use crate::runtime::Word;
 
@@ -42,19 +41,6 @@ pub fn flush_output() {
     unsafe { libc::fflush(std::ptr::null_mut()) };
 }
 
-/// Gives standard input and output to the caller alone. Foreign code then reads nothing, and prints to standard error.
-pub(crate) fn take_standard_streams() -> io::Result<(File, File)> {
-    let (input, output) = (io::stdin().as_fd().try_clone_to_owned()?, io::stdout().as_fd().try_clone_to_owned()?);
-    let nothing = File::open("/dev/null")?;
-    for (from, to) in [(nothing.as_raw_fd(), libc::STDIN_FILENO), (libc::STDERR_FILENO, libc::STDOUT_FILENO)] {
-        // SAFETY: both descriptors are open, and stay so.
-        if unsafe { libc::dup2(from, to) } < 0 {
-            return Err(io::Error::last_os_error());
-        }
-    }
-    Ok((input.into(), output.into()))
-}
-
 struct Bound {
     step: Step,
     found: Found,
@@ -63,7 +49,7 @@ struct Bound {
 impl Bound {
     fn new(step: &Step, libraries: &Libraries) -> Result<Bound, Stop> {
         if !calls::IS_COMPLETE && matches!(step, Step::Load(CType::LongDouble) | Step::Store(CType::LongDouble)) {
-            return Err(Stop::Internal("`long double` is known only on x86-64".to_owned()));
+            return Err(Stop::Internal("`long double` is known only under Unix on x86-64".to_owned()));
         }
         let Some(routine) = step.routine() else { return Ok(Bound { step: step.clone(), found: Found::default() }) };
         let found = calls::refusal(routine).map_or_else(|| libraries.find(routine), Err);
