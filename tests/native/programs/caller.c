@@ -5,6 +5,16 @@
 
 static SisalInteger integer(int64_t value) { return (SisalInteger){False, value}; }
 
+static SisalReal squared(SisalReal x) { return (SisalReal){x.error, x.value * x.value}; }
+
+// The arguments are lent, and the library frees the array in the result.
+static shapes_function_results summary(shapes_figure figure, shapes_array_of_real a, SisalNull nothing) {
+    shapes_array_of_real one = {1, malloc(sizeof *a.lower), malloc(sizeof *a.upper), malloc(sizeof *a.elements)};
+    *one.lower = *one.upper = 1;
+    *one.elements = (SisalReal){False, 100 * figure.value.box.field_long.value + nothing};
+    return (shapes_function_results){one, {False, integer(*a.upper), {False, a.elements[1].value}}};
+}
+
 int main(void) {
     SisalIntegerType lower[] = {0, 1}, upper[] = {1, 3};
     SisalReal elements[6];
@@ -25,5 +35,6 @@ int main(void) {
 
     printf("%d %d\n", (int)shapes_exp(integer(3)).value, shapes_exp(integer(0)).error);
     printf("%d %d\n", is_small((SisalCharacter){False, 'A'}).value, total((shapes_array_of_real){2, lower, upper, elements}).error);
+    printf("%g %d %g\n", applied(squared, integer(100)).value, applied(NULL, integer(1)).error, retold(summary).value);
     return 0;
 }

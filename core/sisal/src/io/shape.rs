@@ -42,12 +42,13 @@ struct Entry {
     shape: Shape,
     is_single: bool,
     is_eager_stream: bool,
+    signature: Option<[Vec<ShapeId>; 2]>,
 }
 
 impl Shapes {
     /// Reserves a place for the type that is written `name`.
     pub fn declare(&mut self, name: String) -> ShapeId {
-        self.0.push(Entry { name, shape: Shape::Opaque, is_single: false, is_eager_stream: false });
+        self.0.push(Entry { name, shape: Shape::Opaque, is_single: false, is_eager_stream: false, signature: None });
         ShapeId(self.0.len() - 1)
     }
 
@@ -57,6 +58,15 @@ impl Shapes {
 
     pub fn refine(&mut self, id: ShapeId, is_single: bool, is_eager_stream: bool) {
         (self.0[id.0].is_single, self.0[id.0].is_eager_stream) = (is_single, is_eager_stream);
+    }
+
+    pub fn define_signature(&mut self, id: ShapeId, params_and_results: [Vec<ShapeId>; 2]) {
+        self.0[id.0].signature = Some(params_and_results);
+    }
+
+    /// The parameters and the results, if an opaque type is that of a function.
+    pub fn signature(&self, id: ShapeId) -> Option<&[Vec<ShapeId>; 2]> {
+        self.0[id.0].signature.as_ref()
     }
 
     /// Whether a real has single precision.

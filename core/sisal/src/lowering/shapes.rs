@@ -43,6 +43,11 @@ impl Table<'_> {
         }
         let shape = deeper(|| self.shape(&self.declarations.underlying(ty)));
         self.shapes.define(id, shape);
+        if let Ty::Function(signature) = &self.declarations.underlying(ty) {
+            let lists = [&signature.params, &signature.results];
+            let lists = lists.map(|types| types.iter().map(|ty| deeper(|| self.describe(ty))).collect());
+            self.shapes.define_signature(id, lists);
+        }
         self.shapes.refine(id, *ty == Ty::Single, self.declarations.underlying(ty).is_eager_stream());
         id
     }

@@ -79,20 +79,41 @@ pub(super) struct Layouts {
     known: FxHashMap<(String, String), usize>,
 }
 
-/// Why the type has no layout, as the end of a sentence about it.
-pub(super) fn obstacle(shapes: &Shapes, id: ShapeId, around: &mut Vec<ShapeId>) -> Option<String> {
+/// Why a value of the type cannot go to C, or come from it, as the end of a sentence.
+pub(super) fn obstacle(shapes: &Shapes, id: ShapeId, goes_to_c: bool, around: &mut Vec<ShapeId>) -> Option<String> {
     let parts = match &shapes[id] {
         _ if around.contains(&id) => return Some(format!("`{}` contains itself", shapes.name(id))),
         _ if around.len() == DEEPEST => return Some("a type is nested too deeply".to_owned()),
-        Shape::Opaque => return Some(format!("`{}` cannot be passed to or from C", shapes.name(id))),
-        Shape::Array { element, .. } | Shape::Stream(element) => vec![*element],
-        Shape::Record(members) | Shape::Union(members) => members.iter().map(|member| member.shape).collect(),
+        Shape::Opaque => match shapes.signature(id) {
+            None => return Some(format!("`{}` is foreign, and has no layout among Sisal's types", shapes.name(id))),
+            Some(_) if goes_to_c => {
+                let cause = "a pointer to a function cannot hold the values that it captures";
+                return Some(format!("C would be given a `{}`, and {cause}", shapes.name(id)));
+            }
+            Some([params, results]) => {
+                params.iter().map(|&it| (it, true)).chain(results.iter().map(|&it| (it, false))).collect()
+            }
+        },
+        Shape::Array { element, .. } | Shape::Stream(element) => vec![(*element, goes_to_c)],
+        Shape::Record(members) | Shape::Union(members) => members.iter().map(|it| (it.shape, goes_to_c)).collect(),
         _ => Vec::new(),
     };
     around.push(id);
-    let found = parts.into_iter().find_map(|part| obstacle(shapes, part, around));
+    let found = parts.into_iter().find_map(|(part, goes_to_c)| obstacle(shapes, part, goes_to_c, around));
     around.pop();
     found
+}
+
+/// For each cell in which generated code passes these values, whether it holds a real.
+fn cells(shapes: &Shapes, ids: Vec<ShapeId>) -> Vec<bool> {
+    let own = |id| match &shapes[id] {
+        Shape::Nil => Vec::new(),
+        Shape::Record(fields) => {
+            [vec![false], cells(shapes, fields.iter().map(|field| field.shape).collect())].concat()
+        }
+        shape => vec![matches!(shape, Shape::Real)],
+    };
+    ids.into_iter().flat_map(own).collect()
 }
 
 impl Layouts {
@@ -121,6 +142,9 @@ impl Layouts {
             Shape::Stream(element) => self.stream(shapes, id, *element),
             Shape::Record(fields) => self.record(shapes, id, fields),
             Shape::Union(tags) => self.union(shapes, id, tags),
+            Shape::Opaque if let Some([params, results]) = shapes.signature(id) => {
+                self.function(shapes, params, results)
+            }
             Shape::Nil | Shape::Opaque => {
                 ("SisalNull".to_owned(), "push_error(values, type);".to_owned(), String::new(), String::new())
             }
@@ -147,6 +171,61 @@ impl Layouts {
             name
         };
         self.structs.entry(members).or_insert_with_key(define).clone()
+    }
+
+    /// The type that a function gives, and what follows the name of such a value to reach each result.
+    pub fn results(&mut self, function: &str, results: &[Layout]) -> (String, Vec<String>) {
+        if let [only] = results {
+            return (only.name.clone(), vec![String::new()]);
+        }
+        let members = results.iter().zip(1..).map(|(it, at)| format!("    {} result{at};\n", it.name));
+        let name = self.structure(&format!("{function}_results"), members.collect());
+        (name, (1..=results.len()).map(|at| format!(".result{at}")).collect())
+    }
+
+    /// A pointer to a function of C's. It becomes a function value whose code converts, calls it and converts back.
+    fn function(&mut self, shapes: &Shapes, params: &[ShapeId], results: &[ShapeId]) -> Parts {
+        let [taken, given]: [Vec<Layout>; 2] =
+            [params, results].map(|ids| ids.iter().map(|&id| self.of(shapes, id)).collect());
+        let (result, members) = self.results("function", &given);
+        let listed = |items: Vec<String>| items.join(", ");
+        let types =
+            if taken.is_empty() { "void".to_owned() } else { listed(taken.iter().map(|it| it.name.clone()).collect()) };
+        let define = |pattern: &String| {
+            let name = self.names.take(&format!("{}_function", self.prefix), "type");
+            _ = writeln!(self.definitions, "typedef {};\n", pattern.replace('$', &name));
+            name
+        };
+        let name = self.structs.entry(format!("{result} (*$)({types})")).or_insert_with_key(define).clone();
+
+        let (mut cell_params, mut words, mut fields, mut values) = <(String, Vec<_>, String, String)>::default();
+        for (at, is_real) in cells(shapes, params.to_vec()).into_iter().enumerate() {
+            _ = write!(cell_params, ", {} a{at}", if is_real { "Real" } else { "Word" });
+            words.push(if is_real { format!("bits(a{at})") } else { format!("a{at}") });
+        }
+        for (at, is_real) in cells(shapes, results.to_vec()).into_iter().enumerate() {
+            _ = write!(fields, " {} r{at};", if is_real { "Real" } else { "Word" });
+            _ = write!(values, ", {}(back.results[{at}])", if is_real { "from_bits" } else { "Word" });
+        }
+        let mut body = format!("Callback back(worker, closure, {{{}}});", listed(words));
+        for (at, Layout { name, number }) in taken.iter().enumerate() {
+            _ = write!(body, "\n        c::{name} x{at} = {{}};\n        get_{number}(back.argument({at}), x{at});");
+        }
+        let arguments = listed((0..taken.len()).map(|at| format!("x{at}")).collect());
+        _ = write!(body, "\n        c::{result} all = back.routine<c::{name}>()({arguments});");
+        for (at, (Layout { number, .. }, member)) in (taken.len()..).zip(given.iter().zip(members)) {
+            _ = write!(body, "\n        put_{number}(back.results, back.part({at}), all{member});");
+            _ = write!(body, "\n        drop_{number}(all{member});");
+        }
+        for (at, Layout { number, .. }) in taken.iter().enumerate() {
+            _ = write!(body, "\n        drop_{number}(x{at});");
+        }
+        let put = format!(
+            "struct Gives {{ Status status;{fields} }};\n    \
+             auto code = [](const Worker& worker, Word closure{cell_params}) {{\n        {body}\n        \
+             return Gives{{DONE{values}}};\n    }};\n    Callback::put(values, type, address(+code), address(x));"
+        );
+        (name, put, String::new(), String::new())
     }
 
     /// The declarations of the members, and the name and the number of the conversions of each.

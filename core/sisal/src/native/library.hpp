@@ -90,6 +90,55 @@ struct Giver {
     ~Giver() { current = outer; }
 };
 
+/// Every run of a library is one, so that code which knows only its worker can give streams away.
+struct SharedRun : Run, std::enable_shared_from_this<SharedRun> {
+    using Run::Run;
+};
+
+/// One call of a function of C's, as a function value. Like any such call, it takes over the value and its arguments.
+class Callback {
+  public:
+    /// The box has the code in its head, and then the routine and its type.
+    static void put(Values& values, const Type& type, Word code, Word routine) {
+        static const Layout layout = {Form::Boxed, at::CONTENT, 16, {}, nullptr};
+        put_value(values, type, !routine, [&](const Type& own) {
+            Object closure = new_box(layout);
+            closure[at::HEAD] = code;
+            closure[at::CONTENT] = routine;
+            closure[at::CONTENT + 1] = address(&own);
+            values.push_back(closure);
+        });
+    }
+
+    Callback(const Worker& worker, Object closure, std::initializer_list<Word> cells)
+        : giver(static_cast<SharedRun*>(worker.run)->shared_from_this()), closure(closure), arguments(cells) {}
+    ~Callback() {
+        for (std::size_t index = 0; index < taken; index++) release_value(part(index), cells(index));
+        release(closure);
+    }
+
+    Values results;
+
+    template <class Routine> Routine routine() const { return reinterpret_cast<Routine>(closure[at::CONTENT]); }
+    /// The type of a parameter, or after those of a result.
+    const Type& part(std::size_t index) const { return *type().parts[index]; }
+
+    /// Each is asked for once, in order.
+    View argument(std::size_t index) {
+        taken = index + 1;
+        return View(part(index), cells(index));
+    }
+
+  private:
+    Giver giver;
+    Object closure;
+    Values arguments;
+    std::size_t taken = 0;
+
+    const Type& type() const { return *reinterpret_cast<const Type*>(closure[at::CONTENT + 1]); }
+    const Word* cells(std::size_t index) const { return arguments.data() + words_of({type().parts.items, index}); }
+};
+
 /// A stream of C's, which is read as far as the program asks. It holds a copy of the state.
 template <class Stream, class Element, void put_element(Values&, const Type&, const Element&), void drop(const Element&)>
 struct Incoming {
@@ -202,7 +251,7 @@ template <class Stream, class Element, void get_element(const View&, Element&)> 
 /// One call from C. A run that stops says why on standard error, and all its results are errors.
 class Call {
   public:
-    explicit Call(const Program& program) : program(program), giver(std::make_shared<Run>(program, default_settings())) {}
+    explicit Call(const Program& program) : program(program), giver(std::make_shared<SharedRun>(program, default_settings())) {}
     ~Call() {
         for (std::size_t index = 0; index < program.results.count; index++) release_value(*program.results[index], cells(index));
     }
