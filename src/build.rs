@@ -88,7 +88,7 @@ pub fn build(arguments: Arguments) -> Result<(), Failure> {
         (command(&analysed, &sources, &libraries, entry, &target)?, None)
     };
     if matches!(emit, Emit::Cpp | Emit::LibCpp) {
-        return write_folder(&output, project.files().into_iter().chain(header));
+        return write_folder(&output, project.files(&linked).into_iter().chain(header));
     }
     let header = header.map(|(name, text)| (output.with_file_name(name), text));
     check_output(&output, &analysed, &linked)?;

@@ -102,6 +102,18 @@ fn norma_data_are_read_and_printed_alike() {
 }
 
 #[test]
+fn make_links_a_folder_with_its_libraries_whatever_their_names() {
+    let program =
+        "MAIN PART M. BEGIN VARIABLE k INTEGER. EXTERNAL FUNCTION twice INTEGER. k = twice(21). OUTPUT k. END PART.";
+    let folder = Folder::new().with("m.norma", program).with("twice.c", "int twice(int *k) { return 2 * *k; }");
+    // In place of the compiler, `printf` lists the words that it would get.
+    let script = r#"library="it's \$HOME #1.so" && cc -shared -fPIC twice.c -o "$library" &&
+        potok build m.norma --emit cpp --link "$library" -o out &&
+        make -s -C out CXX="printf '%s\n'" | grep -cxF "$(pwd -P)/$library" "#;
+    folder.sh(script).prints("1\n");
+}
+
+#[test]
 fn a_folder_needs_no_potok_and_spoils_nothing() {
     let folder = Folder::new();
     folder.sh("CXX=absent potok build values.sis --emit cpp -o out && cd out && c++ -std=c++17 -MM *.cpp").says(0, &[]);

@@ -25,7 +25,37 @@ pub fn host_lanes() -> u8 {
     2
 }
 
-pub fn makefile(project: &Project) -> String {
+/// An absolute path cannot be taken for an option.
+fn absolute(path: &Path) -> Result<OsString, String> {
+    std::path::absolute(path).map(OsString::from).map_err(|error| error.to_string())
+}
+
+fn link_arguments(libraries: &[PathBuf]) -> Result<Vec<OsString>, String> {
+    let mut arguments = Vec::new();
+    // They may need one another, in any order.
+    arguments.extend((cfg!(target_os = "linux") && !libraries.is_empty()).then(|| "-Wl,--no-as-needed".into()));
+    for library in libraries {
+        if !library.exists() {
+            arguments.push(OsString::from_iter(["-l:".as_ref(), library.as_os_str()]));
+            continue;
+        }
+        // The product seeks each where it is now.
+        let file = absolute(library)?;
+        let folder = Path::new(&file).parent().unwrap_or(Path::new("/")).into();
+        arguments.extend([file, "-Xlinker".into(), "-rpath".into(), "-Xlinker".into(), folder]);
+    }
+    Ok(arguments)
+}
+
+/// As one word of a shell's command in a variable of `make`, if that can hold it.
+fn for_make(argument: &OsString) -> Option<String> {
+    let text = argument.to_str().filter(|text| !text.contains(|it: char| it.is_control() || it == '\\'))?;
+    Some(format!("'{}'", text.replace('\'', "'\"'\"'").replace('$', "$$").replace('#', "\\#")))
+}
+
+pub fn makefile(project: &Project, libraries: &[PathBuf]) -> String {
+    let words = link_arguments(libraries).ok().and_then(|all| all.iter().map(for_make).collect::<Option<Vec<_>>>());
+    let libraries = words.unwrap_or_default().join(" ");
     let name = potok_lang::native::identifier(&project.name);
     let (product, flags) = match (project.is_library, name.as_str()) {
         (true, _) => (format!("lib{name}.so"), format!(" {LIBRARY_FLAGS}")),
@@ -34,7 +64,7 @@ pub fn makefile(project: &Project) -> String {
     };
     let shared = if project.is_library { " -shared" } else { "" };
     format!(
-        "CXXFLAGS ?= {DEFAULT_FLAGS}\nOPENMP ?= -fopenmp\n# The results' bits depend on these.\n\
+        "CXXFLAGS ?= {DEFAULT_FLAGS}\nOPENMP ?= -fopenmp\nLDLIBS ?= {libraries}\n# The results' bits depend on these.\n\
          NEEDED = {NEEDED_FLAGS}{flags}\nOBJECTS = $(patsubst %.cpp,%.o,$(wildcard *.cpp))\n\n\
          {product}: $(OBJECTS)\n\t$(CXX) $(CXXFLAGS) $(OPENMP) $(NEEDED){shared} $(LDFLAGS) -o $@ $^ $(LDLIBS)\n\n\
          %.o: %.cpp $(wildcard *.hpp)\n\t$(CXX) $(CXXFLAGS) $(OPENMP) $(NEEDED) -c -o $@ $<\n\n\
@@ -146,7 +176,11 @@ impl Compiler {
     pub fn build(&self, project: &Project, libraries: &[PathBuf], output: &Path) -> Result<(), String> {
         let scratch = tempfile::tempdir().map_err(unwritable)?;
         let folder = scratch.path();
-        project.files().iter().try_for_each(|(name, text)| fs::write(folder.join(name), text)).map_err(unwritable)?;
+        project
+            .files(&[])
+            .iter()
+            .try_for_each(|(name, text)| fs::write(folder.join(name), text))
+            .map_err(unwritable)?;
         let objects = std::thread::scope(|scope| {
             let support = scope.spawn(|| self.support(project, folder));
             let own = project.generated.iter().map(|(name, _)| self.object(project, &folder.join(name)));
@@ -154,22 +188,9 @@ impl Compiler {
             let support = support.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             own.into_iter().chain([support]).collect::<Result<Vec<PathBuf>, String>>()
         })?;
-        // An absolute path cannot be taken for an option.
-        let absolute = |path: &Path| std::path::absolute(path).map(OsString::from).map_err(|error| error.to_string());
         let mut arguments: Vec<OsString> = objects.into_iter().map(OsString::from).collect();
         arguments.extend(project.is_library.then(|| "-shared".into()));
-        // They may need one another, in any order.
-        arguments.extend((cfg!(target_os = "linux") && !libraries.is_empty()).then(|| "-Wl,--no-as-needed".into()));
-        for library in libraries {
-            if !library.exists() {
-                arguments.push(OsString::from_iter(["-l:".as_ref(), library.as_os_str()]));
-                continue;
-            }
-            // The product seeks each where it is now.
-            let file = absolute(library)?;
-            let folder = Path::new(&file).parent().unwrap_or(Path::new("/")).into();
-            arguments.extend([file, "-Xlinker".into(), "-rpath".into(), "-Xlinker".into(), folder]);
-        }
+        arguments.extend(link_arguments(libraries)?);
         arguments.extend(words(&setting("LDFLAGS").unwrap_or_default()).into_iter().map(OsString::from));
         arguments.extend(["-o".into(), absolute(output)?]);
         self.run(project, &arguments)

@@ -82,10 +82,13 @@ impl Project {
         }
     }
 
-    /// Each with its name, and a `Makefile`.
-    pub fn files(&self) -> Vec<(String, String)> {
+    /// Each with its name, and a `Makefile` that links with `libraries`.
+    pub fn files(&self, libraries: &[std::path::PathBuf]) -> Vec<(String, String)> {
         let support = self.support.iter().map(|&(name, text)| (name.to_owned(), text.to_owned()));
-        support.chain(self.generated.clone()).chain([("Makefile".to_owned(), compiler::makefile(self))]).collect()
+        support
+            .chain(self.generated.clone())
+            .chain([("Makefile".to_owned(), compiler::makefile(self, libraries))])
+            .collect()
     }
 }
 
