@@ -32,8 +32,8 @@ const TIMED_EVERY: u64 = 32;
 
 const BLOCK_LENGTH: u64 = BLOCK as u64;
 
-/// Enough for a loop whose one result is an array with its own shape.
-const ROW_WORDS: usize = 4;
+/// Of a loop whose one result is an array with its own shape.
+const ROW_WORDS: usize = 3;
 
 /// How the pieces' words for one reduction begin and merge.
 #[derive(Debug)]
@@ -323,7 +323,7 @@ pub(super) extern "C" fn run_loop(
     let job = Job::new(task, frame, inner, true);
     // Each row of an array of arrays comes here, so a loop that only fills its array goes straight to its code.
     if let [(_, Gather::Nothing)] = task.gathers[..]
-        && task.words <= ROW_WORDS
+        && task.words == ROW_WORDS
         && count <= BLOCK_LENGTH
         && inner == 1
         && (worker.parts < 2
@@ -331,7 +331,7 @@ pub(super) extern "C" fn run_loop(
                 && !task.forks
                 && count.saturating_mul(task.cost.load(Ordering::Relaxed)) < 16 * WORTH_SHARING)
     {
-        let words = &mut [0; ROW_WORDS][..task.words];
+        let words = &mut [0; ROW_WORDS];
         let goes_on = job.piece(worker, words, 0..count).is_some();
         out.write(words);
         return goes_on;

@@ -11,6 +11,7 @@ mod loops;
 mod objects;
 mod ranks;
 mod rows;
+mod spare;
 mod streams;
 mod worker;
 

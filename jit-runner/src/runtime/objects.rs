@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicIsize, AtomicU64, Ordering};
 
 use smallvec::SmallVec;
 
-use super::Word;
+use super::{Word, spare};
 
 /// The numbers of the words of an object.
 pub mod at {
@@ -95,8 +95,10 @@ impl Object {
 
     /// An object with one reference, and nothing else in it. The layout must outlive it.
     pub(super) fn allocate(layout: &Layout, capacity: usize) -> Option<Object> {
+        let block = layout.block(capacity)?;
         // SAFETY: the block has a header, so its size is not zero.
-        let object = Some(Object(unsafe { alloc::alloc(layout.block(capacity)?) } as Word)).filter(|it| it.0 != 0)?;
+        let address = spare::take(block).unwrap_or_else(|| unsafe { alloc::alloc(block) });
+        let object = Some(Object(address as Word)).filter(|it| it.0 != 0)?;
         object.set(at::COUNT, 1);
         object.set(at::LAYOUT, std::ptr::from_ref(layout) as Word);
         object.set(at::CAPACITY, capacity as Word);
@@ -155,7 +157,13 @@ impl Object {
         }
         let (mut dead, mut next): (SmallVec<[Object; 8]>, _) = (SmallVec::new(), Some(self));
         while let Some(object) = next {
-            object.each_part(|part| dead.extend(part.let_go().then_some(part)));
+            object.each_part(|part| match part.let_go() {
+                true if matches!(part.layout().shape, Shape::Array(_)) && part.layout().pointers.is_empty() => {
+                    part.free()
+                }
+                true => dead.push(part),
+                false => {}
+            });
             object.free();
             next = dead.pop();
         }
@@ -203,8 +211,13 @@ impl Object {
         let (front, capacity) = if let Shape::Array(_) = layout.shape { self.room() } else { (0, 1) };
         layout.census.iter().for_each(|census| _ = census.fetch_sub(1, Ordering::Relaxed));
         if let Some(block) = layout.block(if front == 0 { capacity } else { front / layout.size + capacity }) {
+            let address = (self.0 as *mut u8).wrapping_sub(front);
             // SAFETY: this is the block that it was allocated with, and nothing refers to it any more.
-            unsafe { alloc::dealloc((self.0 as *mut u8).wrapping_sub(front), block) }
+            unsafe {
+                if !spare::keep(address, block) {
+                    alloc::dealloc(address, block)
+                }
+            }
         }
     }
 }
