@@ -24,6 +24,10 @@ pub enum Inclusion {
     Endless,
 }
 
+fn links(parsed: &ParsedFile) -> impl Iterator<Item = &Link> {
+    parsed.units[0].items.iter().map(|item| &item.link)
+}
+
 impl Sources {
     /// The analysed file is the first unit.
     pub(super) fn gather_classic(&mut self, folders: &[Vec<Arc<SourceFile>>], loader: &dyn Loader) {
@@ -110,10 +114,18 @@ impl Sources {
     /// The units that offer `name`: the analysed one, or those of the nearest folder that has any. Only the first
     /// becomes a part of the program.
     fn provide(&mut self, name: &str, folders: &[Vec<Arc<SourceFile>>], loader: &dyn Loader) -> Vec<Arc<ParsedFile>> {
-        let offers = |parsed: &ParsedFile| {
-            let mut lists = parsed.units[0].items.iter().map(|item| &item.link);
-            lists
+        let lists_it = |parsed: &ParsedFile| {
+            links(parsed)
                 .any(|link| matches!(link, Link::Define(names) if names.iter().any(|it| it.eq_ignore_ascii_case(name))))
+        };
+        // A unit with no `define` of its own may have it in a file that it includes.
+        let offers = |parsed: &ParsedFile| {
+            if links(parsed).any(|link| matches!(link, Link::Define(_))) {
+                return lists_it(parsed);
+            }
+            let included =
+                |link: &Link| if let Link::Include(it) = link { loader.included(&parsed.file, it) } else { None };
+            links(parsed).filter_map(included).any(|file| lists_it(&loader.parse(&file, Dialect::Classic)))
         };
         if offers(&self.files[0]) {
             return vec![self.files[0].clone()];

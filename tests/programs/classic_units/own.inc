@@ -1,0 +1,1 @@
+define Log, Not, Sqrt
