@@ -64,7 +64,9 @@ fn parse_with(file: &SourceFile, range: TextRange, rule: impl FnOnce(&mut Gramma
     let (events, diagnostics) = grammar.parser.finish();
     lexed.diagnostics.extend(diagnostics);
     lexed.diagnostics.sort_by_key(|diagnostic| diagnostic.span.range.start());
-    Parse { green: events.build(|_| None), diagnostics: lexed.diagnostics, live_comments: lexed.live_comments }
+    let green = events.build(|_| None);
+    debug_assert_eq!(green.text_len(), range.end());
+    Parse { green, diagnostics: lexed.diagnostics, live_comments: lexed.live_comments }
 }
 
 /// A function of the program may be called `sum`, and is then no reduction.

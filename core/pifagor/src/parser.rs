@@ -41,6 +41,7 @@ fn parse(file: &SourceFile, range: TextRange, rule: impl FnOnce(&mut Grammar)) -
     grammar.p.complete(root, ROOT);
     let (events, mistakes) = grammar.p.finish();
     let green = events.build(|_| None);
+    debug_assert_eq!(green.text_len(), range.len());
     diagnostics.extend(mistakes);
     Parse { green, start: range.start(), tokens, diagnostics }
 }

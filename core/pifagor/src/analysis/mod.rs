@@ -11,7 +11,7 @@ use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
 
 pub use language::Pifagor;
 
-use crate::hir::{ExprId, Module};
+use crate::hir::{ExprId, ExprKind, Module};
 use crate::lowering::{self, Survey};
 use crate::names::{Place, Sources};
 use crate::syntax::SyntaxKind;
@@ -69,7 +69,11 @@ fn local_errors(sources: &Sources, number: usize, reached: &[Place]) -> Vec<Diag
         let range = if it.code == "syntax" { it.span.range.cover_offset(TextSize::of(before)) } else { it.span.range };
         places().any(|place| module[module.definition_of(place.expr)].whole.intersect(range).is_some())
     };
-    module.diagnostics.iter().filter(is_reached).cloned().collect()
+    let errors: Vec<Diagnostic> = module.diagnostics.iter().filter(is_reached).cloned().collect();
+    // The parser says nothing of a gap that closely follows another mistake, which may lie in another definition.
+    let mut gaps = module.expr_ids().filter(|&it| matches!(module[it].kind, ExprKind::Missing));
+    let has_gap = |gap| places().any(|place| module.definition_of(place.expr) == module.definition_of(gap));
+    if errors.is_empty() && gaps.any(has_gap) { module.diagnostics.clone() } else { errors }
 }
 
 impl Analysis for PifagorAnalysis {

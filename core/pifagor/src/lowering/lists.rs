@@ -195,7 +195,8 @@ impl Lowerer<'_> {
             *budget -= 1;
             return Val::parallel(found.clone());
         };
-        self.expect(field, Kinds::BOOL, |it, field| {
+        let before = *budget;
+        let result = self.expect(field, Kinds::BOOL, |it, field| {
             it.branch(Self::is_true(&field), |it, is_true| {
                 let known = found.len();
                 found.extend(is_true.then(|| Val::word(at as i64 + 1)));
@@ -203,7 +204,10 @@ impl Lowerer<'_> {
                 found.truncate(known);
                 result
             })
-        })
+        });
+        // A case that ends here, at something that is no boolean, counts too.
+        *budget = (*budget).min(before - 1);
+        result
     }
 
     /// `(value, count):dup`

@@ -150,7 +150,8 @@ impl SisalAnalysis {
             let problems = header.chain(&body.problems).filter(|problem| problem.is_error());
             errors.extend(problems.map(|problem| self.diagnostic(problem)));
         }
-        if errors.is_empty() && !body.is_sound(&self.declarations) {
+        let is_spoilt = declared.signature.types().any(|ty| self.declarations.is_spoilt(ty));
+        if errors.is_empty() && (is_spoilt || !body.is_sound(&self.declarations)) {
             return self.all_errors();
         }
         errors

@@ -84,6 +84,7 @@ impl ParsedFile {
     }
 
     fn of(parse: Parse, file: Arc<SourceFile>) -> ParsedFile {
+        debug_assert_eq!(parse.syntax().text_range(), file.range());
         let units: Vec<UnitOutline> = parse.root().units().map(|unit| outline(&file, &unit, parse.dialect)).collect();
         let mut headers = DefaultHasher::new();
         units.iter().flat_map(|unit| &unit.items).for_each(|item| {

@@ -58,7 +58,8 @@ impl Reader<'_> {
         }
         self.at += 1;
         let extent = cells.count();
-        if lower.checked_add_unsigned(extent.saturating_sub(1)).is_none() {
+        // The least integer is the error value.
+        if (lower - 1).checked_add_unsigned(extent).is_none_or(|upper| upper == i64::MIN) {
             return Err(self.error(start, start + 1, "the upper bound does not fit an `integer`".to_owned()));
         }
         Ok(cells.into_array(&[Dim { lower, extent }]))

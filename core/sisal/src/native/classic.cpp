@@ -86,7 +86,8 @@ void Reader::classic_array(Written written) {
     Word count = 0;
     for (; holds_more(closer); count++) part(written);
     at++;
-    if (Int upper; count > 0 && __builtin_add_overflow(lower, count - 1, &upper)) fail(start, "the upper bound does not fit an `integer`");
+    if (Int upper; __builtin_add_overflow(lower - 1, count, &upper) || upper == INT64_MIN)
+        fail(start, "the upper bound does not fit an `integer`");
     pack_array(values, from, written.type, {{lower, count}});
 }
 

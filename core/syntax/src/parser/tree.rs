@@ -27,6 +27,7 @@ struct Builder<'a, K, F> {
 impl<K: Kind> Events<'_, K> {
     /// `expand` may give a node for a hidden token, as for a comment that has a grammar of its own.
     pub fn build(mut self, expand: impl FnMut(Token<K>) -> Option<GreenNode>) -> GreenNode {
+        debug_assert!(self.tokens.is_sorted_by(|left, right| left.range.end() == right.range.start()));
         let (children, open, shared) = Default::default();
         let mut builder = Builder { text: self.text, rest: self.tokens, children, open, shared, expand };
         let mut kinds = Vec::new();
