@@ -1,6 +1,7 @@
 //! Tooltips as Markdown or plain text. A person's own words never become markup.
 
 use potok_lang::text::Block;
+use potok_syntax::LineEnd;
 use tower_lsp::lsp_types::{MarkupContent, MarkupKind};
 
 pub fn render(blocks: &[Block], language: &str, as_markdown: bool) -> MarkupContent {
@@ -12,7 +13,7 @@ pub fn render(blocks: &[Block], language: &str, as_markdown: bool) -> MarkupCont
         }
         Block::Code(code) => code.clone(),
         Block::Text(words) => text(words),
-        Block::List(items) => items.iter().map(|item| format!("- {}", text(item))).collect::<Vec<_>>().join("\n"),
+        Block::List(items) => items.iter().map(|item| text(&format!("- {item}"))).collect::<Vec<_>>().join("\n"),
     };
     let kind = if as_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
     MarkupContent { kind, value: blocks.iter().map(paragraph).collect::<Vec<_>>().join("\n\n") }
@@ -23,13 +24,23 @@ fn longest_run_of_backticks(text: &str) -> usize {
 }
 
 fn escape_outside_code(text: &str) -> String {
-    text.lines().map(escape_line).collect::<Vec<_>>().join("\n")
+    LineEnd::Lf.apply(text).lines().map(escape_line).collect::<Vec<_>>().join("\n")
 }
 
+/// A line may begin an item of a list, as `- ` and `1. ` do, and nothing else.
 fn escape_line(line: &str) -> String {
-    let (mut escaped, mut rest) = (String::new(), line.trim_start());
-    if rest.starts_with(['#', '=', '-', '+']) && !rest.starts_with("- ") {
-        escaped.push('\\');
+    let line = line.trim();
+    let (digits, mark) = after_digits(line);
+    let is_item = if digits == 0 { mark.starts_with("- ") } else { mark.starts_with(". ") };
+    let (marker, rest) = line.split_at(if is_item { digits + 2 } else { 0 });
+    let (mut escaped, mut rest) = (marker.to_owned(), rest.trim_start());
+    match after_digits(rest) {
+        (0, mark) if mark.starts_with(['#', '=', '-', '+', ':']) => escaped.push('\\'),
+        (digits @ 1.., mark) if mark.starts_with(['.', ')']) && !mark[1..].starts_with(char::is_alphanumeric) => {
+            escaped.extend([&rest[..digits], "\\"]);
+            rest = mark;
+        }
+        _ => {}
     }
     while let Some(character) = rest.chars().next() {
         let code = rest.strip_prefix('`').and_then(|inside| inside.find('`')).map(|length| length + 2);
@@ -46,9 +57,43 @@ fn escape_line(line: &str) -> String {
     escaped
 }
 
+fn after_digits(text: &str) -> (usize, &str) {
+    let rest = text.trim_start_matches(|character: char| character.is_ascii_digit());
+    (text.len() - rest.len(), rest)
+}
+
 #[cfg(test)]
 mod tests {
+    use pulldown_cmark::{Event, Options, Parser, Tag};
+
     use super::*;
+
+    #[test]
+    fn a_reader_of_markdown_finds_only_text_code_and_lists() {
+        let pieces: Vec<&str> =
+            "`,``,```,~~~,<b>,<!--,&lt;,[a](b),![a](b),[a]: b,*,_,\\,#,-,- ,+ ,1. ,2) ,>,=,:-,|,a,я, ,    ,\t,\n,\r"
+                .split(',')
+                .collect();
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..10_000 {
+            let text: String = (0..random.usize(..9)).map(|_| *random.choice(&pieces).unwrap()).collect();
+            let blocks = [Block::Text(text.clone()), Block::List(vec![text.clone()]), Block::Code(text.clone())];
+            // In Markdown a lone CR ends a line, which this reader does not always know.
+            let markdown = LineEnd::Lf.apply(&render(&blocks, "sisal", true).value);
+            let (mut shown, mut fences) = (String::new(), 0);
+            for event in Parser::new_ext(&markdown, Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH) {
+                match event {
+                    Event::Text(text) | Event::Code(text) => shown += &text,
+                    Event::Start(Tag::CodeBlock(_)) => fences += 1,
+                    Event::Start(Tag::Paragraph | Tag::List(_) | Tag::Item) | Event::End(_) => {}
+                    Event::SoftBreak | Event::HardBreak => {}
+                    other => panic!("{text:?} gives {other:?}"),
+                }
+            }
+            let signs = |text: &str| text.replace(|c: char| c.is_whitespace() || "`-12.)".contains(c), "");
+            assert_eq!((signs(&shown), fences), (signs(&text).repeat(3), 1), "{text:?}");
+        }
+    }
 
     #[test]
     fn words_stay_words_and_code_stays_code() {

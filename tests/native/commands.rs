@@ -129,3 +129,23 @@ fn what_cannot_be_built_says_why() {
     folder.sh(pifagor).says(1, &["a `pifagor` program cannot be compiled ahead of time"]);
     folder.sh("potok build data.norma --emit lib -o out.so").says(1, &["a Sisal module's interface"]);
 }
+
+#[test]
+fn strings_comments_and_file_names_stay_text() {
+    let text = "*/ /* // %s {} ??/ ???/ я";
+    let sisal = format!(
+        "type r = record [int, class: integer; NULL: real]\n\
+         function register(this: integer // {text} \\\n, errno: r returns string, r)\n\"{text} \\\"\\\\\\1;\", errno end function\n\
+         //$ assert = n != 2 | size(\"{text}\\\\\") = 0\n\
+         function main(n: integer returns string, r) register(n, record r [int := 1; class := 2; NULL := 3.0]) end function"
+    );
+    let norma = format!("MAIN PART A. BEGIN VARIABLE int. int = 1. OUTPUT int('{text} \"\\'). END PART.");
+    let name = "a \"*<b>&`$x;??\\\n#error";
+    let folder = Folder::new().with(&format!("{name}.sis"), &sisal).with(&format!("{name}.norma"), &norma);
+    agree(&folder, "-O0", &format!("'{name}.sis'"), &["1", "2"]);
+    agree(&folder, "-O0", &format!("'{name}.norma'"), &[""]);
+    folder.sh(&format!("potok build '{name}.sis' --emit lib-cpp -o made")).says(0, &[]);
+    folder
+        .sh("cc -std=c99 -Wall -Werror -fsyntax-only made/*error.h && c++ -std=c++17 -fsyntax-only made/wrappers.cpp")
+        .prints("");
+}

@@ -71,7 +71,8 @@ export class Commands {
     if (line.length > MAX_NOTICE) {
       this.results.show(true);
     } else {
-      void (outcome?.ok ? vscode.window.showInformationMessage(line) : vscode.window.showErrorMessage(line));
+      const notice = withoutLinks(line);
+      void (outcome?.ok ? vscode.window.showInformationMessage(notice) : vscode.window.showErrorMessage(notice));
     }
   }
 
@@ -89,7 +90,7 @@ export class Commands {
   }
 
   private async ask(prompt: string): Promise<string | undefined> {
-    const answer = await vscode.window.showInputBox({ prompt, value: this.answers.get(prompt) });
+    const answer = await vscode.window.showInputBox({ prompt: withoutLinks(prompt), value: this.answers.get(prompt) });
     if (answer !== undefined) {
       this.answers.set(prompt, answer);
     }
@@ -102,7 +103,8 @@ export class Commands {
     const stopper = new vscode.CancellationTokenSource();
     const running = client?.sendRequest(ExecuteCommandRequest.type, { command, arguments: args }, stopper.token);
     const offerToStop = () => {
-      const options = { location: vscode.ProgressLocation.Notification, title: `Running ${title}`, cancellable: true };
+      const location = vscode.ProgressLocation.Notification;
+      const options = { location, title: withoutLinks(`Running ${title}`), cancellable: true };
       void vscode.window.withProgress(options, (_, button) => {
         button.onCancellationRequested(() => stopper.cancel());
         return Promise.allSettled([running]);
@@ -120,6 +122,11 @@ export class Commands {
       clearTimeout(timer);
     }
   }
+}
+
+/** In a notice or a prompt `[text](command:name)` is a link that runs a command. A space of no width breaks it. */
+function withoutLinks(text: string): string {
+  return text.replaceAll("](", "]\u200b(");
 }
 
 function describe(title: string, outcome: Outcome | undefined): string {

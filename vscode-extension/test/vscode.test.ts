@@ -127,6 +127,22 @@ step("the diagram follows the cursor and the text, and a click goes to the sourc
   await code.diagram.locator(".current", { hasText: "twice" }).waitFor();
 });
 
+step("markup in a program stays text in the diagram and in a notice", async () => {
+  const markup = "</text><b>&lt;[a](command:a)";
+  const program = `function main(returns string)\n  // ${markup}\n  "${markup}"\nend function\n`;
+  fs.writeFileSync(path.join(code.folder, "markup.sis"), program);
+  await code.open("markup.sis");
+  await code.diagram.locator("svg text", { hasText: "</text><b>&lt;" }).first().waitFor();
+  assert.equal(await code.diagram.locator("b").count(), 0);
+  await code.goTo(3, 3);
+  await press("Shift+End");
+  await press("Shift+Enter");
+  await code.notice("(command:a)").waitFor();
+  assert.equal(await code.notice("(command:a)").locator("a[href^=command]").count(), 0);
+  await code.command("Notifications: Clear All Notifications");
+  await code.open("main.sis");
+});
+
 step("a file runs in a terminal", async () => {
   await code.command("Potok: Run File");
   await code.page.locator(".xterm-rows", { hasText: /\d\.\d+/ }).waitFor();

@@ -62,7 +62,7 @@ pub fn identifier(text: &str) -> String {
 /// Any text, made fit to follow `//`: it neither ends the comment nor carries it on to the next line.
 pub fn comment(text: &str) -> String {
     let line: String = text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
-    line.trim_end_matches(|c: char| c.is_whitespace() || c == '\\').replace("??", "? ?")
+    line.trim_end_matches(|c: char| c.is_whitespace() || c == '\\').replace("??/", "?? /")
 }
 
 /// Defines a table, and gives the initialiser of its `sisal::List`.
@@ -82,6 +82,7 @@ mod tests {
     fn text_stays_text() {
         assert_eq!(literal("a\"\\\n1я??/"), r#""a\"\\\0121\321\217\?\?/""#);
         assert_eq!(comment("a\n#error \\ "), "a #error");
+        assert_eq!(comment("a???/"), "a??? /");
         assert_eq!(identifier("operation + (a__b)"), "operation_a_b");
     }
 }

@@ -4,6 +4,9 @@ use potok_lang::graph::{Diagram, Node, Port, Section};
 
 use super::{Names, with_stack};
 
+/// In characters. Graphviz refuses a string that has 16,384 bytes without a backslash.
+const LONGEST_STRETCH: usize = 2000;
+
 pub fn dot(diagrams: &[Diagram]) -> String {
     let mut out = Dot { text: String::new(), depth: 0, clusters: 0 };
     out.open("digraph potok");
@@ -16,9 +19,9 @@ pub fn dot(diagrams: &[Diagram]) -> String {
         out.section(&diagram.root, &names);
         for wire in &diagram.wires {
             let [from, to] = [&wire.from, &wire.to].map(|end| format!("{}:{}", names.node(&end.node), names.port(end)));
-            let label = escape(wire.label.as_deref().unwrap_or_default(), "");
+            let label = quote(&escape(wire.label.as_deref().unwrap_or_default(), ""));
             let backward = if wire.backward { ", constraint=false" } else { "" };
-            out.line(&format!("{from} -> {to} [label=\"{label}\"{backward}];"));
+            out.line(&format!("{from} -> {to} [label={label}{backward}];"));
         }
         out.close();
     }
@@ -45,7 +48,7 @@ impl Dot {
     fn open_cluster(&mut self, title: &str) {
         self.clusters += 1;
         self.open(&format!("subgraph cluster{}", self.clusters));
-        self.line(&format!("label=\"{}\";", escape(title, "")));
+        self.line(&format!("label={};", quote(&escape(title, ""))));
     }
 
     fn close(&mut self) {
@@ -59,12 +62,12 @@ impl Dot {
         }
         for note in &section.notes {
             let id = format!("note{}", self.text.len());
-            self.line(&format!("{id} [shape=note, label=\"{}\"];", escape(&note.text, "")));
+            self.line(&format!("{id} [shape=note, label={}];", quote(&escape(&note.text, ""))));
         }
     }
 
     fn node(&mut self, node: &Node, names: &Names<'_>) {
-        let record = format!("{} [label=\"{}\"];", names.node(&node.key), record(node, names));
+        let record = format!("{} [label={}];", names.node(&node.key), quote(&record(node, names)));
         let Some(frame) = &node.frame else { return self.line(&record) };
         self.open_cluster(&node.title);
         // A cluster has no ports, so a node stands in for those of the frame.
@@ -103,13 +106,28 @@ fn record(node: &Node, names: &Names<'_>) -> String {
     format!("{{{}}}", columns.join("|"))
 }
 
+/// In a string, a backslash and a line end stand for nothing.
+fn quote(escaped: &str) -> String {
+    let (mut quoted, mut stretch) = (String::from('"'), 0);
+    for c in escaped.chars() {
+        if stretch >= LONGEST_STRETCH {
+            quoted += "\\\n";
+            stretch = 0;
+        }
+        quoted.push(c);
+        stretch = if c == '\\' { 0 } else { stretch + 1 };
+    }
+    quoted + "\""
+}
+
 /// For a quoted string in which `signs` have a meaning too.
 fn escape(text: &str, signs: &str) -> String {
     let escaped = |c: char| match c {
         '\n' => "\\n".to_owned(),
         // Graphviz reads entities in any label.
         '&' => "&amp;".to_owned(),
-        _ if c.is_control() => " ".to_owned(),
+        // Graphviz would copy them into SVG, which cannot hold them.
+        _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => " ".to_owned(),
         _ if matches!(c, '"' | '\\') || signs.contains(c) => format!("\\{c}"),
         _ => c.to_string(),
     };
