@@ -93,6 +93,7 @@ impl Command {
 fn main() {
     let command = Arguments::parse().command;
     failure::describe_panics();
+    potok_jit_runner::survive_file_size_limit();
     let outcome = std::panic::catch_unwind(move || command.perform()).unwrap_or(Err(Failure::REPORTED));
     // Leaving at once spares us from waiting for threads that read an input which never ends.
     cluster::end(outcome)

@@ -9,6 +9,7 @@ pub mod foreign;
 pub mod live;
 mod lower;
 mod runtime;
+mod signals;
 mod watchdog;
 
 use std::sync::Arc;
@@ -19,6 +20,7 @@ pub use cluster::Transport;
 pub use explain::{LoopReport, explain};
 use potok_ir::{FunctionId, Program, Settings, Stop, Value};
 use runtime::{Run, Word};
+pub use signals::survive_file_size_limit;
 pub use watchdog::{Watchdog, default_max_memory};
 
 #[derive(Clone, Copy, Debug)]

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use futures::FutureExt;
 use potok_lang::Analysis;
-use potok_syntax::{Diagnostic, Severity, SourceFile};
+use potok_syntax::{Diagnostic, Severity, SourceFile, Span};
 use tokio::time::timeout;
 use tower_lsp::lsp_types::{self as lsp, DiagnosticSeverity, DiagnosticTag, MessageType, NumberOrString, Url};
 
@@ -167,7 +167,9 @@ pub fn convert(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp::Diagnostic 
     lines.extend(own.iter().map(|label| label.message.clone()));
     lines.extend(diagnostic.notes.iter().cloned());
     lines.extend(diagnostic.hint.iter().map(|hint| format!("hint: {hint}")));
-    let related = others.iter().filter_map(|label| {
+    // A link into a built-in source would need a copy of it on disk, and opening a file writes nothing.
+    let is_built_in = |span: Span| snapshot.session.workspace.files().get(span.file).is_some_and(|it| it.is_built_in());
+    let related = others.iter().filter(|label| !is_built_in(label.span)).filter_map(|label| {
         Some(lsp::DiagnosticRelatedInformation {
             location: snapshot.location(label.span)?,
             message: label.message.clone(),

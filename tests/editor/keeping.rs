@@ -164,3 +164,67 @@ fn without_a_display_the_command_says_so() {
     assert_eq!(ended.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&ended.stderr).contains("there is no display"));
 }
+
+#[test]
+fn a_refused_save_is_reported_and_keeps_the_work() {
+    let mut editor = Driver::new(PLAIN);
+    let writable = fs::metadata(editor.path("a.sis")).unwrap().permissions();
+    let mut protected = writable.clone();
+    protected.set_readonly(true);
+    fs::set_permissions(editor.path("a.sis"), protected).unwrap();
+    editor.put_cursor_after("a + 1");
+    editor.type_text("0");
+    editor.control(Key::W);
+    editor.click("Save");
+    assert!(editor.has("cannot save …a.sis: the file is read-only") && editor.on_disk("a.sis") == PLAIN.as_bytes());
+    fs::set_permissions(editor.path("a.sis"), writable).unwrap();
+    editor.control(Key::S);
+    assert_eq!(editor.on_disk("a.sis"), PLAIN.replace("+ 1", "+ 10").as_bytes());
+}
+
+fn with_state(files: &[(&str, &str)]) -> Driver {
+    let folder = folder_with(&[("a.sis", PLAIN.as_bytes())]);
+    let state = folder.path().join(".state/potok");
+    fs::create_dir_all(state.join("drafts")).unwrap();
+    files.iter().for_each(|(name, text)| fs::write(state.join(name), text).unwrap());
+    Driver::open(folder, Some("a.sis"))
+}
+
+#[test]
+fn the_sample_preferences_are_read_whole() {
+    let sample = include_str!("../faults/samples/editor.json");
+    let editor = with_state(&[("editor.json", sample)]);
+    let mut expected: serde_json::Value = serde_json::from_str(sample).unwrap();
+    expected["recent"].as_array_mut().unwrap().insert(0, editor.path("a.sis").to_str().into());
+    assert_eq!(
+        serde_json::from_slice::<serde_json::Value>(&editor.on_disk(".state/potok/editor.json")).unwrap(),
+        expected
+    );
+}
+
+#[test]
+fn what_a_newer_editor_left_is_reported_and_not_touched() {
+    let newer = r#"{"version": 2}"#;
+    let editor = with_state(&[("editor.json", newer), ("drafts/1.json", newer)]);
+    assert!(editor.has("the preferences in …version 2…") && editor.has("the unsaved work in …version 2…"));
+    for name in ["editor.json", "drafts/1.json"] {
+        assert_eq!(editor.on_disk(&format!(".state/potok/{name}")), newer.as_bytes());
+    }
+}
+
+#[test]
+fn opening_a_program_writes_none_of_its_output_and_calls_no_foreign_routine() {
+    let folder = folder_with(&[]);
+    let program = format!(
+        "MAIN PART A. BEGIN VARIABLE n INTEGER. EXTERNAL FUNCTION getpid INTEGER. n = getpid(1). OUTPUT n(FILE='{}'). END PART.",
+        folder.path().join("out.txt").display()
+    );
+    fs::write(folder.path().join("a.norma"), &program).unwrap();
+    fs::write(folder.path().join("b.norma"), program.replace("getpid(1)", "7")).unwrap();
+    assert!(Driver::open(folder.clone(), Some("a.norma")).has("…getpid is foreign code…"));
+    let editor = Driver::open(folder, Some("b.norma"));
+    assert_eq!(
+        (editor.value("output … of n = 7"), names_in(&editor)),
+        ("7".into(), vec!["a.norma".into(), "b.norma".into()])
+    );
+}

@@ -7,6 +7,7 @@ mod features;
 mod files;
 mod lifetime;
 mod live;
+mod opening;
 mod positions;
 
 /// A module, its interface, and a program that imports it.

@@ -164,7 +164,7 @@ impl Sources {
 fn find(files: &Files, from: &SourceFile, name: &str) -> Result<Arc<SourceFile>, String> {
     let beside = from.path().parent().unwrap_or(Path::new("")).to_owned();
     for folder in std::iter::once(beside).chain(files.search_folders()) {
-        match files.load(&folder.join(name)) {
+        match files.load_ordinary(&folder.join(name)) {
             Ok(file) => return Ok(file),
             Err(error) if error.is_not_found() => {}
             Err(error) => return Err(error.to_string()),

@@ -22,6 +22,7 @@ enum Cause {
     Io(io::Error),
     Text(TextError),
     TooLarge,
+    Special,
 }
 
 impl ReadError {
@@ -41,6 +42,7 @@ impl fmt::Display for ReadError {
             Cause::Io(error) => error.fmt(f),
             Cause::Text(error) => error.fmt(f),
             Cause::TooLarge => write!(f, "it is larger than the limit of {} MiB", MAX_BYTES >> 20),
+            Cause::Special => f.write_str("it is not an ordinary file"),
         }
     }
 }
@@ -158,6 +160,14 @@ impl Files {
             Some(entry) if entry.origin == Origin::Buffer => Ok(entry.file.clone()),
             _ => Ok(state.store(key, path, &text, Origin::Disk(stamp))),
         }
+    }
+
+    /// As [`Files::load`], for a name that a text gives and no person has chosen: a device or a pipe may never end.
+    pub fn load_ordinary(&self, path: &Path) -> Result<Arc<SourceFile>, ReadError> {
+        if path.exists() && !path.is_file() {
+            return Err(ReadError { path: path.to_owned(), cause: Cause::Special });
+        }
+        self.load(path)
     }
 
     /// Makes `text` the content of `path` until [`Files::close`], whatever the disk holds.

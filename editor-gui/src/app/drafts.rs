@@ -40,7 +40,8 @@ impl Editor {
     }
 
     pub(super) fn find_drafts(&mut self, wanted: impl Fn(&Draft) -> bool) {
-        for (file, draft) in DraftFile::abandoned(&self.draft_folder(), wanted) {
+        for found in DraftFile::abandoned(&self.draft_folder(), wanted) {
+            let Ok((file, draft)) = found.map_err(|fault| self.tell(fault)) else { continue };
             let saved = Document::open(&draft.path, self.options.encoding).ok().filter(|_| !draft.untitled);
             match saved.is_some_and(|(saved, _)| saved.draft() == draft) {
                 true => file.discard(),

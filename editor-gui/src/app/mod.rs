@@ -93,7 +93,10 @@ impl Editor {
             foreign: refusing_foreign_code(),
             context: context.clone(),
         };
-        let preferences = Preferences::read(&options.state_folder);
+        let (preferences, fault) = match Preferences::read(&options.state_folder) {
+            Ok(preferences) => (preferences, None),
+            Err(fault) => (Preferences::default(), Some(fault)),
+        };
         preferences.apply(context);
         let mut editor = Editor {
             watcher: Watcher::start(&services),
@@ -112,6 +115,7 @@ impl Editor {
             title: String::new(),
             may_quit: false,
         };
+        editor.notices.extend(fault);
         editor.find_drafts(|draft| file.is_none() || draft.untitled);
         file.map(|file| editor.open(&file)).transpose()?;
         if let (Some(name), Some(tab)) = (editor.options.function.clone(), editor.tabs.first_mut()) {

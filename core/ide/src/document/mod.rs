@@ -6,6 +6,7 @@
 mod history;
 mod positions;
 mod recovery;
+mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +23,7 @@ pub use history::Direction;
 use history::{History, State};
 pub use positions::Positions;
 pub use recovery::{Draft, DraftFile};
+pub use stored::read_versioned;
 
 #[derive(Debug)]
 pub struct Document {

@@ -9,6 +9,7 @@ use potok_syntax::save_atomically;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::read_versioned;
 use crate::picture::Pins;
 
 const VERSION: u32 = 1;
@@ -16,7 +17,7 @@ const VERSION: u32 = 1;
 const FARTHEST: i32 = 1_000_000;
 
 /// The pins of every canvas of one file.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(transparent)]
 pub struct Positions(BTreeMap<CanvasKey, Pins>);
 
@@ -28,21 +29,13 @@ impl Positions {
     /// Those of the source file at `source`; none if it has no layout file. The error names the file and the fault.
     pub fn read(source: &Path) -> Result<Positions, String> {
         let path = path_beside(source);
-        match fs::read(&path) {
-            Ok(bytes) => Positions::parse(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Positions::default()),
-            Err(error) => Err(error.to_string()),
-        }
-        .map_err(|fault| format!("the layout file `{}` cannot be used: {fault}", path.display()))
+        read_versioned(&path, VERSION)
+            .and_then(|file| file.as_ref().map_or(Ok(Positions::default()), Positions::in_file))
+            .map_err(|fault| format!("the layout file `{}` cannot be used: {fault}", path.display()))
     }
 
-    fn parse(bytes: &[u8]) -> Result<Positions, String> {
-        let file: Value = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
-        match &file["version"] {
-            Value::Null => return Err("it has no version".to_owned()),
-            version if version.as_f64() == Some(VERSION.into()) => {}
-            other => return Err(format!("it has version {other}, and this Potok reads version {VERSION}")),
-        }
+    /// The `positions` of a layout file or of a draft.
+    pub(super) fn in_file(file: &Value) -> Result<Positions, String> {
         let pin = |(node, place): (NodeKey, Value)| match <[f64; 2]>::deserialize(&place) {
             Ok(place) if place.iter().all(|it| it.abs() <= FARTHEST.into()) => {
                 Ok((node, place.map(|it| it.round() as i32)))

@@ -130,7 +130,7 @@ fn a_draft_is_offered_only_once_its_editor_is_gone() {
     file.write(&document.draft()).unwrap();
     assert!(DraftFile::abandoned(&drafts, |_| true).is_empty());
     drop(file);
-    let (file, draft) = DraftFile::abandoned(&drafts, |_| true).remove(0);
+    let (file, draft) = DraftFile::abandoned(&drafts, |_| true).remove(0).unwrap();
     assert_eq!(draft, document.draft());
     file.discard();
     assert_eq!(fs::read_dir(&drafts).unwrap().count(), 0);

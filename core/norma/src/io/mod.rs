@@ -66,8 +66,10 @@ impl Io {
     }
 }
 
-fn load(files: &Files, path: Option<&Path>, datum: &Datum) -> Result<Arc<SourceFile>, Failure> {
+/// An editor reads data unasked, so it takes no pipe or device.
+fn load(files: &Files, path: Option<&Path>, datum: &Datum, in_editor: bool) -> Result<Arc<SourceFile>, Failure> {
     let loaded = match path {
+        Some(path) if in_editor => files.load_ordinary(path),
         Some(path) => files.load(path),
         None => {
             if io::stdin().is_terminal() {
@@ -95,7 +97,8 @@ impl ProgramIo for Io {
         Some(self.gather(|datum| {
             let path = self.path_of(datum, given);
             if !opened.contains_key(&path) {
-                opened.insert(path.clone(), Arc::new(DataFile::parse(load(files, path.as_deref(), datum)?)?));
+                let file = load(files, path.as_deref(), datum, self.folder.is_some())?;
+                opened.insert(path.clone(), Arc::new(DataFile::parse(file)?));
             }
             Ok(opened[&path].clone())
         }))

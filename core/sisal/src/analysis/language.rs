@@ -80,9 +80,7 @@ impl Loader for Folders<'_> {
     fn included(&self, from: &SourceFile, name: &str) -> Option<Arc<SourceFile>> {
         let find = |name: &str| {
             let folders = from.path().parent().map(Path::to_owned).into_iter().chain(self.files.search_folders());
-            // A device or a pipe may never end.
-            let mut paths = folders.map(|folder| folder.join(name)).filter(|path| path.is_file() || !path.exists());
-            paths.find_map(|path| self.files.load(&path).ok())
+            folders.map(|folder| folder.join(name)).find_map(|path| self.files.load_ordinary(&path).ok())
         };
         // The program may come from a system that ignored letter case in the names of files.
         find(name).or_else(|| find(&name.to_ascii_lowercase()))
