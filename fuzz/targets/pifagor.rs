@@ -1,0 +1,3 @@
+#![no_main]
+
+potok_fuzz::target!(include_str!("../pieces/pifagor.txt"));
