@@ -121,6 +121,7 @@ fn listen(job: &dyn Job) {
 /// Reports the outcome and ends the process. Only the first thread to come here does so.
 pub fn end(outcome: Result<(), Failure>) -> ! {
     static HAS_ENDED: AtomicBool = AtomicBool::new(false);
+    foreign::expect_exit();
     let Some(job) = JOB.get() else { std::process::exit(outcome.map_or_else(Failure::report, |()| 0)) };
     while HAS_ENDED.swap(true, Ordering::SeqCst) {
         std::thread::park();

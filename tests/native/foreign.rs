@@ -37,6 +37,17 @@ fn sisal_multiplies_matrices_with_blas() {
 }
 
 #[test]
+fn fortran_gets_the_lengths_of_its_strings_and_its_stop_is_a_failure() {
+    let folder = Folder::new();
+    for way in ways(&folder, "words.sis") {
+        folder.sh(&format!("echo 1 | {way}")).prints("51362\n");
+        let stopped = folder.sh(&format!("echo 0 | ASAN_OPTIONS=detect_leaks=0 {way}"));
+        let stopped = stopped.says(1, &["error[foreign-call]: a call of `exit` or `stop` ended the run"]);
+        assert_eq!(stopped.out, "no scale\n");
+    }
+}
+
+#[test]
 fn norma_gives_c_and_fortran_each_its_own_order() {
     let folder = Folder::new();
     for way in ways(&folder, "calls.norma") {

@@ -60,7 +60,7 @@ impl Project {
         let mut code = preamble(target) + &translate(program, entry, "entry_program", target);
         let messages: String =
             crate::foreign::crash_messages(program).iter().flatten().map(|it| literal(it) + ", ").collect();
-        _ = writeln!(code, "extern const char* const crash_messages[5] = {{{messages}}};");
+        _ = writeln!(code, "extern const char* const crash_messages[6] = {{{messages}}};");
         Project {
             name: target.name.to_owned(),
             is_library: false,

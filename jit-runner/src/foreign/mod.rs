@@ -11,7 +11,7 @@ mod system;
 use std::sync::Arc;
 
 pub(crate) use crashes::crash_messages;
-pub use crashes::{relay_crashes, report_crashes};
+pub use crashes::{expect_exit, relay_crashes, report_crashes};
 use libraries::Found;
 pub use libraries::Libraries;
 use potok_ir::foreign::{CType, Foreign, Linked, Step};

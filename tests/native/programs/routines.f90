@@ -11,6 +11,16 @@ double precision function inner(n, x, y)
   inner = sum(x * y)
 end function
 
+integer function lengths(a, b, scale, c, d, e)
+  character(*) :: a, b, c, d, e
+  integer, intent(in) :: scale
+  if (scale == 0) then
+    print '(A)', 'no scale'
+    stop
+  end if
+  lengths = scale * (10000 * len(a) + 1000 * len(b) + 100 * len(c) + 10 * len(d) + len(e))
+end function
+
 ! For NORMA.
 subroutine numberf(given, grid, second)
   integer, intent(in) :: given(6)

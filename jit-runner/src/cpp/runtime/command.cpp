@@ -14,8 +14,8 @@
 #endif
 
 extern const sisal::Program* const entry_program;
-/// For each of `CRASHES`; null unless the program calls foreign code.
-extern const char* const crash_messages[5];
+/// For each of `CRASHES` and then for `exit`; null unless the program calls foreign code.
+extern const char* const crash_messages[6];
 
 namespace sisal {
 
@@ -167,7 +167,9 @@ Watchdog& watchdog = *new Watchdog;
 
 constexpr int CRASHES[5] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
 
-/// Turns a crash in foreign code into a message and an exit status.
+std::atomic<bool> is_exit_expected{false};
+
+/// Turns a crash in foreign code, or its call of `exit`, into a message and an exit status.
 void report_crashes() {
     static char spare_stack[64 << 10];
     stack_t stack = {};
@@ -184,6 +186,12 @@ void report_crashes() {
         _exit(WRONG);
     };
     for (int signal : CRASHES) sigaction(signal, &action, nullptr);
+    std::atexit([] {
+        if (is_exit_expected) return;
+        std::fputs(crash_messages[5], stderr);
+        // The C library goes on with the other handlers, which write out what the routine has printed.
+        std::exit(WRONG);
+    });
 }
 
 void perform(const Options& options) {
@@ -270,6 +278,7 @@ int main(int count, char** words) {
     Word at_start = Watchdog::resident_memory();
     auto work = [](void* given) -> void* {
         perform(*static_cast<Options*>(given));
+        is_exit_expected = true;
         std::exit(0);
     };
     pthread_attr_t attributes;

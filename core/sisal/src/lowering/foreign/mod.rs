@@ -14,7 +14,7 @@ mod text;
 use forms::{Form, freed_by};
 use memory::Source;
 use potok_ir::foreign::{CType, Routine, Step, keeper_type};
-use potok_ir::{Const, Op, Port, Ports, Type};
+use potok_ir::{Const, Op, Port, Ports, Span, Type};
 use potok_syntax::Diagnostic;
 use spelling::Spelling;
 
@@ -25,6 +25,8 @@ use crate::types::Ty;
 
 const FOREIGN_CALL: &str = "foreign-call";
 const FOREIGN_LINK: &str = "foreign-link";
+/// A `size_t`.
+const LENGTH: CType = CType::Signed(8);
 
 /// Why a routine cannot be called.
 struct Refusal {
@@ -75,6 +77,8 @@ struct Parameter {
     way: Way,
     /// `None` for an output.
     value: Option<Port>,
+    /// Fortran takes it for a `character`, and so expects its length after all the arguments.
+    has_length: bool,
 }
 
 impl Parameter {
@@ -111,13 +115,16 @@ impl Lowerer<'_, '_> {
         let mut params = Vec::new();
         for (position, (passing, ty)) in foreign.params.iter().enumerate() {
             let value = foreign.inputs.iter().position(|&it| it == position).map(|input| values[input]);
-            params.push(self.parameter(*passing, ty, value)?);
+            let param = self.parameter(*passing, ty, value)?;
+            let has_length = &*foreign.language == "Fortran" && self.is_fortran_text(&param, ty);
+            params.push(Parameter { has_length, ..param });
         }
         let result = foreign.result.as_ref().map(|(passing, ty)| self.result(*passing, ty)).transpose()?;
         let layout =
             |it: &Parameter| if let Way::Word | Way::Whole = it.way { it.form.layout() } else { CType::Pointer };
         let is_passed = |it: &&Parameter| !matches!(it.form, Form::Nothing);
-        let layouts = params.iter().filter(is_passed).map(layout).collect();
+        let lengths = params.iter().filter(|it| it.has_length).map(|_| LENGTH);
+        let layouts = params.iter().filter(is_passed).map(layout).chain(lengths).collect();
         let routine = self.linker.routine(procedure, foreign, layouts, result.iter().find(is_passed).map(layout));
 
         let sound: Ports = params.iter().filter_map(|it| Some(self.is_sound_argument(&it.form, it.value?))).collect();
@@ -152,7 +159,33 @@ impl Lowerer<'_, '_> {
             (Passing::Value | Passing::Raw, Form::Record(_) | Form::Union(..), _) => Way::Whole,
             _ => Way::Address,
         };
-        Ok(Parameter { form, passing, way, value })
+        Ok(Parameter { form, passing, way, value, has_length: false })
+    }
+
+    /// Whether the routine gets the address of one or more of C's `char`.
+    fn is_fortran_text(&self, param: &Parameter, ty: &Ty) -> bool {
+        let all = self.linker.analysis.declarations();
+        let (ty, stars) = match (&param.form, all.underlying(ty)) {
+            (Form::Text, _) => return true,
+            (_, Ty::Array(array)) if array.rank == 1 => (all.underlying(&array.element), 0),
+            (_, ty) => (ty, usize::from(param.way == Way::Word)),
+        };
+        let Ty::Foreign(text) = ty else { return false };
+        let spelling = Spelling::of(&text);
+        spelling.base == "char" && spelling.stars.len() == stars
+    }
+
+    /// In bytes, of a parameter that has a length and lies at `address`.
+    fn length_of(&mut self, param: &Parameter, address: Port, span: Span) -> Port {
+        match (&param.form, param.value) {
+            (Form::Array { .. }, Some(array)) => self.extent(array, 0),
+            (Form::Array { ty, .. }, None) => self.builder.int(ty.fixed.as_ref().map_or(0, |dims| dims[0].extent)),
+            (Form::Scalar(_), _) if param.way == Way::Address => self.builder.int(1),
+            _ => {
+                let strlen = Routine::system("strlen", &[CType::Pointer], Some(LENGTH), span);
+                self.builder.foreign_value(Step::Call(strlen), &[address])
+            }
+        }
     }
 
     fn result(&mut self, passing: Passing, ty: &Ty) -> Result<Parameter, Refusal> {
@@ -167,7 +200,7 @@ impl Lowerer<'_, '_> {
             (_, Form::Scalar(_)) => Way::Word,
             _ => Way::Whole,
         };
-        Ok(Parameter { form, passing, way, value: None })
+        Ok(Parameter { form, passing, way, value: None, has_length: false })
     }
 
     /// Calls the routine. Gives its own result, and what comes back through each parameter.
@@ -179,7 +212,10 @@ impl Lowerer<'_, '_> {
     ) -> (Option<Port>, Vec<Option<Port>>) {
         let words: Vec<Option<Port>> = params.iter().map(|param| self.argument(param)).collect();
         let target = result.filter(|it| it.way == Way::Whole).map(|it| self.room_for(&it.form.layout()));
-        let inputs: Ports = words.iter().flatten().chain(&target).copied().collect();
+        let texts = params.iter().zip(&words).filter(|(param, _)| param.has_length);
+        let lengths: Ports =
+            texts.filter_map(|(param, word)| Some(self.length_of(param, (*word)?, routine.span))).collect();
+        let inputs: Ports = words.iter().flatten().chain(&lengths).chain(&target).copied().collect();
         let returned = self.builder.foreign(Step::Call(routine), &inputs).or(target);
 
         // A pointer that nobody frees may point into an argument, as that of `strchr` does.
