@@ -20,6 +20,7 @@ mod progress;
 mod run;
 mod sources;
 mod stopwatch;
+mod usage;
 
 use clap::{Parser, Subcommand};
 
@@ -91,7 +92,7 @@ impl Command {
 }
 
 fn main() {
-    let command = Arguments::parse().command;
+    let command = Arguments::try_parse().unwrap_or_else(|error| usage::advise(error).exit()).command;
     failure::describe_panics();
     potok_jit_runner::survive_file_size_limit();
     let outcome = std::panic::catch_unwind(move || command.perform()).unwrap_or(Err(Failure::REPORTED));

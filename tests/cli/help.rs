@@ -26,3 +26,11 @@ fn a_shell_completes_every_command() {
     }
     potok(&["completions", "cmd"]).says(2, &["bash"]);
 }
+
+#[test]
+fn a_newcomers_command_line_gets_advice() {
+    let folder = crate::Folder::with("a.sis", crate::SQUARE);
+    folder.potok(&["a.sis"], "").says(2, &["potok run FILE"]);
+    folder.potok(&["run", "a.sis", "10"], "").says(2, &["standard input"]);
+    folder.potok(&["eval", "1", "+", "2"], "").says(2, &["in quotes"]);
+}
