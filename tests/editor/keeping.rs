@@ -193,7 +193,9 @@ fn with_state(files: &[(&str, &str)]) -> Driver {
 #[test]
 fn the_sample_preferences_are_read_whole() {
     let sample = include_str!("../faults/samples/editor.json");
-    let editor = with_state(&[("editor.json", sample)]);
+    let mut editor = with_state(&[("editor.json", sample)]);
+    assert_eq!(editor.on_disk(".state/potok/editor.json"), sample.as_bytes());
+    editor.control(Key::W);
     let mut expected: serde_json::Value = serde_json::from_str(sample).unwrap();
     expected["recent"].as_array_mut().unwrap().insert(0, editor.path("a.sis").to_str().into());
     assert_eq!(

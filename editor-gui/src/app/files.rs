@@ -66,7 +66,8 @@ impl Editor {
         let index = self.add_document(document)?;
         warning.into_iter().for_each(|warning| self.tell(warning));
         self.find_drafts(|draft| !draft.untitled && is_same_file(&draft.path, path));
-        self.prefer(|it| it.remember(path));
+        // Opening writes nothing, so the list is stored when the tab or the window is closed.
+        self.preferences.remember(path);
         Ok(index)
     }
 
@@ -224,6 +225,7 @@ impl Editor {
 
     fn remove_tab(&mut self, index: usize) {
         let tab = self.tabs.remove(index);
+        self.preferences.write(&self.options.state_folder);
         if let Some(draft) = tab.draft {
             draft.discard();
         }
@@ -242,6 +244,7 @@ impl Editor {
             }
             None => {
                 self.may_quit = true;
+                self.preferences.write(&self.options.state_folder);
                 self.services.context.send_viewport_cmd(ViewportCommand::Close);
             }
         }
