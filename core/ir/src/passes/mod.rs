@@ -12,6 +12,7 @@ mod fold;
 mod fuse;
 mod hoist;
 mod inline;
+mod literals;
 mod merge;
 mod notes;
 mod order;
@@ -65,6 +66,7 @@ const PIPELINE: &[(&str, Pass, usize)] = &[
     ("fuse", fuse::producers, 1),
     ("hoist", hoist::invariants, 1),
     ("sink", sink::into_branches, 1),
+    ("split long literals", literals::in_pieces, 1),
     ("read shapes early", hoist::shapes, 1),
     ("read before updating", order::reads_first, 1),
     ("detach rows", detach::rows, 1),
