@@ -23,6 +23,16 @@ impl Failure {
     /// The program is wrong, and its diagnostics have said how.
     pub const REPORTED: Failure = Failure { status: WRONG, message: None };
 
+    /// These have been printed. A limit decides the status, since the other errors may follow from it.
+    pub fn of(diagnostics: &[Diagnostic]) -> Failure {
+        Failure { status: if diagnostics.iter().any(Diagnostic::is_limit) { LIMIT } else { WRONG }, message: None }
+    }
+
+    /// Prints the cause now.
+    pub fn reported(self) -> Failure {
+        Failure { status: self.report(), message: None }
+    }
+
     /// The program, its input or a file is at fault.
     pub fn wrong(cause: impl Display) -> Failure {
         Failure { status: WRONG, message: Some(format!("error: {cause}")) }
@@ -95,11 +105,23 @@ pub fn say(line: impl Display) {
     writeln!(io::stderr(), "{line}").ok();
 }
 
+/// The system has refused memory, so this asks for none.
+pub fn end_without_memory() -> ! {
+    io::stderr().write_all(b"error[memory-limit]: the system has no more memory\n").ok();
+    std::process::exit(LIMIT)
+}
+
 /// Makes a fault of ours read as one.
 pub fn describe_panics() {
     std::panic::set_hook(Box::new(|info| {
+        // The libraries that make stacks and threads have no other way to tell that they cannot.
+        let cause = info.payload_as_str().unwrap_or_default();
+        if ["mmap failed", "failed to spawn thread"].iter().any(|words| cause.contains(words)) {
+            say("error[depth-limit]: the system has no more memory for a stack");
+            std::process::exit(LIMIT);
+        }
         let place = info.location().map(|place| format!(" ({place})")).unwrap_or_default();
-        say(format!("error[internal-error]: internal error in Potok: {}{place}", info.payload_as_str().unwrap_or("")));
+        say(format!("error[internal-error]: internal error in Potok: {cause}{place}"));
         if cfg!(debug_assertions) {
             say(std::backtrace::Backtrace::capture());
         }

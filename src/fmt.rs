@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use potok_syntax::{Encoding, SourceFile, TextEdit, apply_edits, read_text, save_atomically};
+use potok_syntax::{Encoding, SourceFile, TextEdit, apply_edits, pasted, read_text, save_atomically};
 
 use crate::failure::{Failure, say};
 use crate::sources::{SourceOptions, Sources};
@@ -28,8 +28,7 @@ pub fn fmt(arguments: Arguments) -> Result<(), Failure> {
     let mut outcome = Ok(());
     for path in &arguments.files {
         if let Err(failure) = format_file(&sources, path, arguments.check) {
-            failure.report();
-            outcome = Err(Failure::REPORTED);
+            outcome = Err(failure.reported());
         }
     }
     outcome
@@ -58,9 +57,9 @@ fn format_file(sources: &Sources, path: &Path, only_check: bool) -> Result<(), F
 
 fn edits_of(sources: &Sources, file: &SourceFile) -> Result<Vec<TextEdit>, Failure> {
     sources.language_of(file)?.format(file, sources.dialect.as_deref()).map_err(|errors| {
-        sources.report(&errors).ok();
+        let failure = sources.refuse(&pasted::tidy(file, errors, &[]));
         say(format!("note: `{}` is left as it is", file.path().display()));
-        Failure::REPORTED
+        failure
     })
 }
 

@@ -23,11 +23,13 @@ mod stopwatch;
 mod usage;
 
 use clap::{Parser, Subcommand};
+use mimalloc::MiMalloc;
+use potok_jit_runner::Guarded;
 
 use crate::failure::Failure;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Guarded<MiMalloc> = Guarded { inner: MiMalloc, on_refusal: failure::end_without_memory };
 
 /// A workbench for single-assignment dataflow languages
 #[derive(Parser)]

@@ -105,7 +105,7 @@ impl Sources {
         if shown.len() > MAX_PRINTED {
             say(format!("note: {} more are not shown; `potok check` lists them all", shown.len() - MAX_PRINTED));
         }
-        if diagnostics.iter().any(Diagnostic::is_error) { Err(Failure::REPORTED) } else { Ok(()) }
+        if diagnostics.iter().any(Diagnostic::is_error) { Err(Failure::of(diagnostics)) } else { Ok(()) }
     }
 
     /// Prints why something could not be compiled.

@@ -88,7 +88,7 @@ pub fn default_max_memory() -> u64 {
     };
     let machine = first_number("/proc/meminfo").map_or(UNKNOWN_MACHINE, |kibibytes| kibibytes << 10);
     let containers = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
-    containers.into_iter().filter_map(first_number).fold(machine, u64::min) / 4 * 3
+    containers.into_iter().filter_map(first_number).fold(machine.min(crate::memory::address_limit()), u64::min) / 4 * 3
 }
 
 #[cfg(test)]

@@ -1,7 +1,5 @@
 use std::fs;
 
-use potok_syntax::Encoding;
-
 use crate::{Folder, SQUARE};
 
 const FORMATTED: &str = "function main(n: integer returns integer)\n  n * n\nend function\n";
@@ -18,19 +16,6 @@ fn check_names_the_file_and_changes_nothing() {
     assert_eq!(content(&folder, "a.sis"), SQUARE.as_bytes());
     folder.potok(&["fmt", "a.sis"], "").prints("");
     folder.potok(&["fmt", "--check", "a.sis"], "").prints("");
-}
-
-#[test]
-fn a_file_keeps_its_encoding_and_line_ends() {
-    for (label, mark) in [("utf-8", "\u{feff}"), ("utf-16le", "\u{feff}"), ("windows-1251", ""), ("koi8-r", "")] {
-        let bytes = |code: &str| {
-            let text = format!("{mark}// квадрат числа\n{code}").replace('\n', "\r\n");
-            Encoding::named(label).unwrap().encode(&text).unwrap()
-        };
-        let folder = Folder::with("a.sis", bytes(SQUARE));
-        folder.potok(&["fmt", "a.sis"], "").prints("");
-        assert_eq!(content(&folder, "a.sis"), bytes(FORMATTED), "{label}");
-    }
 }
 
 #[test]

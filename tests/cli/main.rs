@@ -40,10 +40,10 @@ impl Folder {
         command
     }
 
-    fn potok(&self, arguments: &[&str], input: &str) -> Outcome {
+    fn potok(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Outcome {
         let mut child = self.command(arguments).spawn().unwrap();
         // A command that needs no input may have ended already.
-        child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
+        child.stdin.take().unwrap().write_all(input.as_ref()).ok();
         child.wait_with_output().unwrap().into()
     }
 }

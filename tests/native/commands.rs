@@ -58,11 +58,13 @@ fn test_programs_print_the_same_bits() {
 #[test]
 fn sisal_input_is_read_and_refused_alike() {
     let inputs = [r#"20000 "день" <1 2.5>"#, r#"{"n": 3, "name": "a\n", "p": {"a": 0, "b": 1e300}}"#, "0 \"\" error"];
+    let pasted =
+        ["3\u{a0}\"a\"\u{200b} <1\u{2009}25>\u{1a}", "3\u{a0}000 \"a\" <1 2>", "3 \"a\" <−1 2>", "3 \"a\" <1 2е5>"];
     agree(
         &Folder::new(),
         SANITISED,
         "values.sis",
-        &[&inputs[..], &["-1 \"\" <1 1.0>", "3", "3 4", "1 \"a\" <1 2,5>"]].concat(),
+        &[&inputs[..], &["-1 \"\" <1 1.0>", "3", "3 4", "1 \"a\" <1 2,5>"], &pasted].concat(),
     );
 }
 
@@ -78,6 +80,7 @@ fn classic_fibre_is_read_and_refused_alike() {
         "[1: <1 2 3>]",
         "[1:] \"\" \"\" (2: T)",
         "[1:] \"\" \"\" (1: 7)",
+        "[1: <1,5 2>]",
     ];
     agree(&Folder::new(), SANITISED, "classic.sis", &inputs);
 }
@@ -96,6 +99,8 @@ fn norma_data_are_read_and_printed_alike() {
         "n = 1; a(i=1..3, j=1..3) = 9(1e99);",
         "n = 1 /* never closed",
         "n = 1,5;",
+        "n\u{a0}=\u{200b} 0; a(i=1..3, j=1..3) = 9(1);\u{1a}",
+        "n = −1;",
         "",
     ];
     agree(&Folder::new(), SANITISED, "data.norma", &inputs);

@@ -53,7 +53,10 @@ fn input_that_is_no_literal_is_refused_with_its_place() {
         (&deep, "deep"),
     ] {
         let (status, output, messages) = potok(&files, "run main.pfg", input);
-        assert!(status == 1 && output.is_empty() && messages.contains(phrase), "{input}: {messages}");
+        assert!(
+            status == if phrase == "deep" { 3 } else { 1 } && output.is_empty() && messages.contains(phrase),
+            "{input}: {messages}"
+        );
     }
 }
 

@@ -7,11 +7,13 @@
 mod figure;
 mod gesture;
 mod keys;
+mod lookup;
 mod model;
 
 pub use figure::{Figure, FigureAxis, FigureCell, StencilPoint};
 pub use gesture::{Action, Attachment, Change, Gesture, PaletteItem, Prompt, Refusal, RefusalKind};
 pub use keys::{CanvasKey, NodeKey, PortKey, SectionKey, View};
+pub use lookup::{Canvases, Namesakes, Stretches, diagnostics_in};
 pub use model::{
     Badge, Callee, Canvas, Diagram, Fold, Frame, FrameKind, Node, NodeKind, Note, Parallelism, Place, Port, ProbeKey,
     Sample, Section, TypeClass, Wire,

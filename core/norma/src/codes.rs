@@ -10,6 +10,11 @@ const TEXTS: &[(&str, &str)] = &[
          ```norma\nr = 1E-3.    ! wrong\nr = 1.0E-3.\n```",
     ),
     (
+        "decimal-comma",
+        "A real has a point, and a comma separates values. The spacing here suggests that a comma was meant as a point, \
+         but it is read as it is written.\n\n```norma\ny = amax1(x, 2,5).   ! three arguments\n```",
+    ),
+    (
         "include",
         "The file that `INCLUDE` names is missing, or includes itself. It is sought beside the including file, and then \
          in each folder given with `-I`.\n\n```norma\nINCLUDE \"sizes.hin\".\n```",
@@ -114,6 +119,16 @@ const TEXTS: &[(&str, &str)] = &[
     (
         "data-count",
         "An entry has more or fewer values than its ranges have points.\n\n```text\nx(i=1..4) = 1, 2, 3;\n```",
+    ),
+    (
+        "too-large",
+        "A data file has more than 1 GiB, or one variable in it more than 268,435,456 points.\n\n\
+         ```text\nx(i=1..2000000000) = 2000000000(0);\n```",
+    ),
+    (
+        "too-deep",
+        "Parentheses or iterations are nested some hundreds deep, or one chain has about 10,000 operators. Give inner \
+         parts variables of their own.\n\n```norma\ns = a + b.\nt = s + c.\n```",
     ),
     ("data-duplicate", "Two entries give the same point.\n\n```text\nx(i=1..2) = 1, 2;\nx(i=2..3) = 2, 3;\n```"),
     (

@@ -1,7 +1,7 @@
 //! The standard layout: an item a line, and no blanks inside ranges and subscripts.
 
 use potok_syntax::format::{self, Break, Gap, Role, Style};
-use potok_syntax::{Diagnostic, SourceFile, TextEdit};
+use potok_syntax::{Diagnostic, SourceFile, TextEdit, TextRange};
 
 use crate::parser::parse;
 use crate::syntax::SyntaxKind::{self, *};
@@ -12,10 +12,19 @@ pub fn format(file: &SourceFile) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
     if !parsed.errors().is_empty() {
         return Err(parsed.errors());
     }
-    format::format(&Layout, file, &parsed.root(), |new| parse(new).root())
+    let mut compact: Vec<TextRange> = Vec::new();
+    for node in parsed.root().descendants().filter(|it| matches!(it.kind(), SUBSCRIPT | RANGE | DIAGONAL | EDGES)) {
+        if compact.last().is_none_or(|last| !last.contains_range(node.text_range())) {
+            compact.push(node.text_range());
+        }
+    }
+    format::format(&Layout { compact }, file, &parsed.root(), |new| parse(new).root())
 }
 
-struct Layout;
+struct Layout {
+    /// The outermost nodes that have no blanks inside, in source order.
+    compact: Vec<TextRange>,
+}
 
 fn between_items(parent: SyntaxKind, left: SyntaxKind, right: SyntaxKind) -> Gap {
     let line = Gap::SPACE.breaks(Break::Always);
@@ -46,7 +55,10 @@ impl Style for Layout {
         if kind.is_container() {
             return between_items(kind, left, right);
         }
-        let is_compact = parent.ancestors().any(|it| matches!(it.kind(), SUBSCRIPT | RANGE | DIAGONAL | EDGES));
+        let start = parent.text_range().start();
+        let is_compact = self.compact[..self.compact.partition_point(|it| it.start() <= start)]
+            .last()
+            .is_some_and(|it| it.contains_range(parent.text_range()));
         let is_declared = parent.parent().is_some_and(|it| it.kind() == DOMAIN_DECL);
         let fill = Gap::SPACE.breaks(Break::Fill);
         match (kind, left, right) {

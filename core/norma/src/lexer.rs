@@ -3,7 +3,7 @@
 mod directives;
 
 use potok_lang::LiveComment;
-use potok_syntax::{Diagnostic, SourceFile, TextEdit, TextRange, TextSize};
+use potok_syntax::{Diagnostic, SourceFile, TextEdit, TextRange, TextSize, commas, pasted};
 
 use crate::syntax::SyntaxKind::{self, *};
 
@@ -32,11 +32,13 @@ pub fn lex(file: &SourceFile, range: TextRange) -> Lexed {
     lexer.push(SKIPPED_TEXT, range.start().into());
     while lexer.at < text.len() {
         if !lexer.directive() {
-            let (kind, length) = lexer.token();
+            let (kind, length) = lexer.token_as_it_looks();
             lexer.push(kind, length);
         }
     }
     lexer.close_directives();
+    let separators = lexer.lexed.tokens.iter().filter(|token| token.kind == COMMA).map(|token| token.range.start());
+    lexer.lexed.diagnostics.extend(commas::warning(file, separators));
     lexer.lexed
 }
 
@@ -96,13 +98,34 @@ impl<'a> Lexer<'a> {
         (BAD, length)
     }
 
+    /// A token with a character outside ASCII is refused, but words and signs keep the kind that they seem to have.
+    fn token_as_it_looks(&mut self) -> (SyntaxKind, usize) {
+        let (rest, reported) = (self.rest(), self.lexed.diagnostics.len());
+        let (kind, length) = self.token();
+        let cut = |text: &str| {
+            let token = Lexer { file: self.file, text, at: 0, open: Vec::new(), lexed: Lexed::default() }.token();
+            Some(match token.0 {
+                kind if kind.is_trivia() || matches!(kind, STRING | PATH) => (BAD, 1),
+                INT | REAL => (BAD, token.1),
+                _ => token,
+            })
+        };
+        let odd = match kind.is_trivia() || rest.starts_with(['\'', '"']) || rest.starts_with("/*") {
+            true => None,
+            false => pasted::quotation(rest).map(|length| (BAD, length)).or_else(|| pasted::recut(rest, length, cut)),
+        };
+        let Some((kind, length)) = odd else { return (kind, length) };
+        self.lexed.diagnostics.truncate(reported);
+        let error = self.error(length, pasted::cause(&rest[..length]).unwrap_or_default());
+        self.lexed.diagnostics.push(pasted::with_plain_fix(self.file, error));
+        (kind, length)
+    }
+
     fn token(&mut self) -> (SyntaxKind, usize) {
         let rest = self.rest();
         let first = rest.chars().next().unwrap_or(' ');
         match first {
-            _ if first.is_whitespace() => (WHITESPACE, run_of(rest, char::is_whitespace)),
-            // Old editors end a file with Ctrl-Z.
-            '\u{1a}' if rest[1..].trim().is_empty() => (WHITESPACE, rest.len()),
+            _ if pasted::is_blank(first) => (WHITESPACE, run_of(rest, pasted::is_blank)),
             '!' => (LINE_COMMENT, line_length(rest)),
             '/' if rest.starts_with("//") => (LINE_COMMENT, self.line_comment()),
             '/' if rest.starts_with("/*") => match rest[2..].find("*/") {
@@ -112,10 +135,12 @@ impl<'a> Lexer<'a> {
             '0'..='9' => self.number(),
             '\'' => self.quoted('\'', STRING),
             '"' => self.quoted('"', PATH),
-            _ if first.is_alphabetic() || first == '_' => self.word(),
+            _ if is_name_char(first) => self.word(),
             _ => match SyntaxKind::SIGNS.iter().find(|(text, _)| rest.starts_with(text)) {
                 Some(&(text, kind)) => (kind, text.len()),
-                None => self.bad(self.error(first.len_utf8(), format!("{first:?} is not a character of NORMA"))),
+                None => self.bad(
+                    self.error(first.len_utf8(), format!("{} is not a character of NORMA", pasted::name_of(first))),
+                ),
             },
         }
     }
@@ -131,13 +156,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self) -> (SyntaxKind, usize) {
-        let word = &self.rest()[..run_of(self.rest(), |c| c.is_alphanumeric() || c == '_').max(1)];
-        match word.chars().find(|c| !c.is_ascii()) {
-            Some(letter) => {
-                self.bad(self.error(word.len(), format!("a name has only Latin letters, and {letter:?} is not one")))
-            }
-            None if word.starts_with('_') => self.bad(self.error(word.len(), "a name begins with a letter")),
-            None => (SyntaxKind::keyword(word).unwrap_or(IDENT), word.len()),
+        let word = &self.rest()[..run_of(self.rest(), is_name_char)];
+        match word.starts_with('_') {
+            true => self.bad(self.error(word.len(), "a name begins with a letter")),
+            false => (SyntaxKind::keyword(word).unwrap_or(IDENT), word.len()),
         }
     }
 

@@ -145,7 +145,9 @@ impl<'a> Grammar<'a> {
         if self.failed {
             return;
         }
-        if self.at(BAD) || (self.at(EOF) && self.is_cut_short) {
+        // The lexer has reported whatever is not ASCII, outside strings.
+        let is_odd = !self.text().is_ascii() && !self.at(STRING) && !self.at(PATH);
+        if self.at(BAD) || is_odd || (self.at(EOF) && self.is_cut_short) {
             self.parser.known_mistake();
         } else {
             self.parser.mistake(diagnostic);

@@ -9,7 +9,7 @@ use crate::syntax::{PifagorSyntax, SyntaxElement, SyntaxNode};
 
 pub fn format(file: &SourceFile) -> Result<Vec<TextEdit>, Vec<Diagnostic>> {
     let parse = parse_file(file);
-    if !parse.diagnostics.is_empty() {
+    if parse.diagnostics.iter().any(Diagnostic::is_error) {
         return Err(parse.diagnostics);
     }
     potok_syntax::format::format(&Standard, file, &parse.root(), |new| parse_file(new).root())

@@ -1,6 +1,6 @@
 //! Splits any text into tokens, and reads the values of literals.
 
-use potok_syntax::{Diagnostic, SourceFile, TextEdit, TextRange, TextSize};
+use potok_syntax::{Diagnostic, SourceFile, TextEdit, TextRange, TextSize, commas, pasted};
 
 use crate::atoms::Atom;
 use crate::syntax::SyntaxKind::{self, *};
@@ -30,20 +30,30 @@ const MARKS: &[(&str, SyntaxKind)] = &[
     ("^", CARET),
 ];
 
-const CURLY_QUOTES: [char; 7] = ['‘', '’', '“', '”', '„', '«', '»'];
-
 /// The tokens of a part of a file, with no gap between them, and what is wrong with them.
 pub fn lex(file: &SourceFile, range: TextRange) -> (Vec<Token>, Vec<Diagnostic>) {
     let (mut tokens, mut diagnostics, mut start) = (Vec::new(), Vec::new(), range.start());
     while start < range.end() {
         let rest = &file.text()[TextRange::new(start, range.end())];
         let (kind, length) = first_token(rest);
+        let (kind, length) = as_it_looks(rest, kind, length).unwrap_or((kind, length));
         let range = TextRange::at(start, TextSize::new(length as u32));
         diagnostics.extend(fault(file, Token { kind, range }));
         tokens.push(Token { kind, range });
         start = range.end();
     }
+    diagnostics.extend(commas::warning(file, tokens.iter().filter(|it| it.kind == COMMA).map(|it| it.range.start())));
     (tokens, diagnostics)
+}
+
+/// A token with a character outside ASCII has no value, but words and marks keep the kind that they seem to have.
+fn as_it_looks(text: &str, kind: SyntaxKind, length: usize) -> Option<(SyntaxKind, usize)> {
+    let cut = |plain: &str| match first_token(plain) {
+        (kind, _) if kind.is_trivia() || matches!(kind, CHAR | STRING) => Some((STRAY, 1)),
+        (INT | FLOAT | SIGN | RESERVED, length) => Some((STRAY, length)),
+        token => Some(token),
+    };
+    (!kind.is_trivia() && !matches!(kind, CHAR | STRING)).then(|| pasted::recut(text, length, cut))?
 }
 
 fn is_name_start(it: char) -> bool {
@@ -61,10 +71,9 @@ fn line_length(text: &str) -> usize {
 /// The kind and length of the token that a text begins with.
 pub fn first_token(text: &str) -> (SyntaxKind, usize) {
     let is_digit_at = |at: usize| text.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
-    let is_blank = |it: char| it.is_whitespace() || it == '\u{feff}';
     match text.chars().next() {
         None => (EOF, 0),
-        Some(first) if is_blank(first) => (WHITESPACE, length_while(text, is_blank)),
+        Some(first) if pasted::is_blank(first) => (WHITESPACE, length_while(text, pasted::is_blank)),
         Some('/') if text.starts_with("//") => (LINE_COMMENT, line_length(text)),
         Some('/') if text.starts_with("/*") => (BLOCK_COMMENT, text[2..].find("*/").map_or(text.len(), |end| end + 4)),
         Some(first) if first.is_ascii_digit() || (first == '-' && is_digit_at(1)) => number(text),
@@ -72,12 +81,7 @@ pub fn first_token(text: &str) -> (SyntaxKind, usize) {
         Some(first) if is_name_start(first) => word(text),
         Some('\'') => (CHAR, quoted(text)),
         Some('"') => (STRING, quoted(text)),
-        Some(first) if CURLY_QUOTES.contains(&first) => {
-            let inside = &text[first.len_utf8()..line_length(text)];
-            let closer = inside.char_indices().find(|(_, it)| CURLY_QUOTES.contains(it));
-            (STRAY, first.len_utf8() + closer.map_or(0, |(at, it)| at + it.len_utf8()))
-        }
-        Some(first) => mark(text).unwrap_or((STRAY, first.len_utf8())),
+        Some(first) => mark(text).unwrap_or_else(|| (STRAY, pasted::quotation(text).unwrap_or(first.len_utf8()))),
     }
 }
 
@@ -188,16 +192,15 @@ fn fault(file: &SourceFile, Token { kind, range }: Token) -> Option<Diagnostic> 
             let opener = file.span(TextRange::at(range.start(), 2.into()));
             Some(Diagnostic::error("syntax", opener, "this comment is never closed").hint("end it with `*/`"))
         }
-        IDENT if !text.is_ascii() => {
-            let letter = text.chars().find(|it| !it.is_ascii()).unwrap_or_default();
-            Some(Diagnostic::error("syntax", span, format!("the letters of a name are Latin, and `{letter}` is not")))
+        STRAY if pasted::quotation(text).is_some() => {
+            let diagnostic = bad_literal("only the straight quotes `'` and `\"` delimit text".to_owned());
+            Some(pasted::with_plain_fix(file, diagnostic))
+        }
+        _ if !kind.is_trivia() && !text.is_ascii() => {
+            Some(pasted::with_plain_fix(file, Diagnostic::error("syntax", span, pasted::cause(text)?)))
         }
         STRAY if text.starts_with('.') => {
             Some(replaced(bad_literal("a number needs a digit before its point".to_owned()), format!("0{text}")))
-        }
-        STRAY if text.starts_with(CURLY_QUOTES) => {
-            let straight = text.replace(['‘', '’'], "'").replace(CURLY_QUOTES, "\"");
-            Some(replaced(bad_literal("only the straight quotes `'` and `\"` delimit text".to_owned()), straight))
         }
         STRAY => Some(Diagnostic::error("syntax", span, format!("`{}` has no meaning here", text.escape_debug()))),
         _ => None,

@@ -170,7 +170,7 @@ impl Sources {
     fn check_name(&self, place: Place, suggests: bool) -> Option<Diagnostic> {
         let module = &self.modules[place.module];
         let name = match &self[place].kind {
-            ExprKind::Name(name, None) => name,
+            ExprKind::Name(name, None) if !module.refused_names.contains(name) => name,
             ExprKind::Prefunc if self[place].parent.is_none() => {
                 let is_unknown = |name: &str| matches!(self.global(place.module, name), Global::Unknown);
                 let binding = self[place].bindings.iter().map(|&it| &module[it]).find(|it| is_unknown(&it.name))?;

@@ -33,7 +33,7 @@ pub fn parse_elements(file: &SourceFile, range: TextRange) -> Parse {
 
 fn parse(file: &SourceFile, range: TextRange, rule: impl FnOnce(&mut Grammar)) -> Parse {
     let (tokens, mut diagnostics) = lex(file, range);
-    let refused = diagnostics.iter().map(|it| it.span.range.start()).collect();
+    let refused = diagnostics.iter().filter(|it| it.is_error()).map(|it| it.span.range.start()).collect();
     let mut grammar =
         Grammar { p: Parser::new(file, &tokens, |kind| kind), closers: Vec::new(), refused, is_file: false };
     let root = grammar.p.start();

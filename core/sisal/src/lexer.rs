@@ -8,7 +8,7 @@ mod stray;
 
 pub use literal::LiteralValue;
 pub(crate) use literal::read as read_literal;
-use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
+use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize, pasted};
 pub(crate) use preprocessor::LineRule;
 use preprocessor::Preprocessor;
 
@@ -52,14 +52,19 @@ pub(crate) fn lex(file: &SourceFile, range: TextRange, mode: Mode) -> Lexed {
     let text = &file.text()[TextRange::up_to(range.end())];
     let out = Lexed { tokens: Vec::with_capacity(usize::from(range.len()) / 3), ..Lexed::default() };
     let mut lexer = Lexer { file, text, at: range.start().into(), mode, preprocessor: Preprocessor::default(), out };
+    let is_ascii = file.text()[range].is_ascii();
     while lexer.at < text.len() {
         let start = lexer.at;
-        let kind = if mode == Mode::Classic { lexer.classic_token() } else { lexer.token() };
+        let mut kind = lexer.any_token();
+        if kind == STRAY || !is_ascii {
+            kind = lexer.as_it_looks(kind, start);
+        }
         lexer.push(kind, start);
         if kind == DIRECTIVE && mode != Mode::Classic {
             lexer.obey(start);
         }
     }
+    lexer.skip_foreign_words();
     lexer.close_directives();
     lexer.out
 }
@@ -95,6 +100,10 @@ impl<'a> Lexer<'a> {
 
     fn skip_line(&mut self) {
         self.skip_while(|byte| byte != b'\n' && byte != b'\r');
+    }
+
+    fn any_token(&mut self) -> SyntaxKind {
+        if self.mode == Mode::Classic { self.classic_token() } else { self.token() }
     }
 
     fn token(&mut self) -> SyntaxKind {
@@ -136,7 +145,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn at_line_start(&self) -> bool {
-        let before = self.text[..self.at].trim_end_matches([' ', '\t', '\x0b', '\x0c']);
+        let before = self.text[..self.at].trim_end_matches(|c| pasted::is_blank(c) && c != '\n' && c != '\r');
         before.is_empty() || before.ends_with(['\n', '\r'])
     }
 

@@ -34,7 +34,7 @@ pub use exprs::precedence;
 use grammar::{Grammar, Reading};
 use known::Known;
 use potok_lang::LiveComment;
-use potok_syntax::{Diagnostic, LineMark, SourceFile, TextRange, TextSize};
+use potok_syntax::{Diagnostic, LineEnd, LineMark, SourceFile, TextRange, TextSize, pasted};
 pub use pragmas::PRAGMAS;
 pub use reparse::reparse;
 use rowan::GreenNode;
@@ -160,6 +160,7 @@ fn live_comment(file: &SourceFile, token: &Token, dialect: Dialect) -> Option<Li
 
 /// Whether the text is Sisal at all, and not assembly.
 pub fn looks_like_sisal(text: &str) -> bool {
+    let text = &LineEnd::Lf.apply(&pasted::plain(&text[..text.floor_char_boundary(1 << 16)]));
     let mut rest = text.trim_start();
     while let Some((_, closer)) =
         [("//", "\n"), ("#", "\n"), ("/*", "*/"), ("/?", "?/")].iter().find(|(opener, _)| rest.starts_with(opener))

@@ -101,6 +101,11 @@ impl Diagnostic {
         self
     }
 
+    /// Whether the text may be right, and is refused for its depth or size.
+    pub fn is_limit(&self) -> bool {
+        matches!(self.code, "too-deep" | "too-large")
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

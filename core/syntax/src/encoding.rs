@@ -4,11 +4,15 @@ use std::fmt;
 
 use encoding_rs::{IBM866, KOI8_R, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252};
 
+use crate::pasted;
+
 /// How a file's text is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
     code: &'static encoding_rs::Encoding,
     byte_order_mark: bool,
+    /// Some lines are in UTF-8, and only the others in `code`.
+    is_mixed: bool,
 }
 
 /// Why bytes are no text, or a text cannot be stored.
@@ -16,6 +20,7 @@ pub struct Encoding {
 pub enum TextError {
     Malformed { encoding: &'static str, line: usize },
     Binary,
+    Mixed { encoding: &'static str },
     Unencodable { encoding: &'static str, character: char },
 }
 
@@ -26,6 +31,12 @@ impl fmt::Display for TextError {
                 write!(f, "line {line} is not valid {encoding}; name the file's encoding with --encoding")
             }
             TextError::Binary => write!(f, "it holds zero bytes, so it is binary, or text in UTF-32"),
+            TextError::Mixed { encoding } => {
+                write!(
+                    f,
+                    "some of its lines are in UTF-8 and some in {encoding}, so it cannot be stored as it was found"
+                )
+            }
             TextError::Unencodable { encoding, character } => {
                 write!(f, "its encoding, {encoding}, has no character `{character}`")
             }
@@ -43,7 +54,7 @@ impl Default for Encoding {
 
 impl Encoding {
     fn unmarked(code: &'static encoding_rs::Encoding) -> Encoding {
-        Encoding { code, byte_order_mark: false }
+        Encoding { code, byte_order_mark: false, is_mixed: false }
     }
 
     /// Takes the usual labels: `utf-8`, `utf-16le`, `windows-1251`, `cp1251`, `koi8-r`, `cp866`.
@@ -57,6 +68,9 @@ impl Encoding {
 
     /// The bytes of `text`, with the byte order mark if the file had one.
     pub fn encode(self, text: &str) -> Result<Vec<u8>, TextError> {
+        if self.is_mixed {
+            return Err(TextError::Mixed { encoding: self.name() });
+        }
         let marked = if self.byte_order_mark { format!("\u{feff}{text}") } else { text.to_owned() };
         if self.code == UTF_16LE {
             return Ok(marked.encode_utf16().flat_map(u16::to_le_bytes).collect());
@@ -76,13 +90,22 @@ impl Encoding {
 /// Reads `bytes` by their byte order mark, else as `named`, else as UTF-8, else in the likeliest legacy code page.
 pub fn decode(bytes: &[u8], named: Option<Encoding>) -> Result<(String, Encoding), TextError> {
     let (encoding, body) = match encoding_rs::Encoding::for_bom(bytes) {
-        Some((code, length)) => (Encoding { code, byte_order_mark: true }, &bytes[length..]),
-        None => (named.unwrap_or_else(|| Encoding::unmarked(guess(bytes))), bytes),
+        Some((code, length)) => (Encoding { byte_order_mark: true, ..Encoding::unmarked(code) }, &bytes[length..]),
+        None => (named.unwrap_or_else(|| guess(bytes)), bytes),
     };
+    if encoding.is_mixed {
+        let read = |line| {
+            std::str::from_utf8(line).map_or_else(|_| encoding.code.decode_without_bom_handling(line).0, Into::into)
+        };
+        return Ok((lines(body).map(read).collect(), encoding));
+    }
     let (text, malformed) = encoding.code.decode_without_bom_handling(body);
     if malformed {
         let good = text.split('\u{fffd}').next().unwrap_or_default();
-        return Err(TextError::Malformed { encoding: encoding.name(), line: good.matches('\n').count() + 1 });
+        return Err(TextError::Malformed {
+            encoding: encoding.name(),
+            line: LineEnd::Lf.apply(good).matches('\n').count() + 1,
+        });
     }
     // Old sources have the odd zero byte in a comment; only a good share of them marks a file that is no text.
     if text.bytes().filter(|&byte| byte == 0).count() * 16 > text.len().max(16) {
@@ -91,21 +114,43 @@ pub fn decode(bytes: &[u8], named: Option<Encoding>) -> Result<(String, Encoding
     Ok((text.into_owned(), encoding))
 }
 
-fn guess(bytes: &[u8]) -> &'static encoding_rs::Encoding {
-    // Program text is mostly ASCII, so in UTF-16 most bytes on one side of each pair are zero.
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r')
+}
+
+/// How many bytes outside ASCII settle the code page.
+const SAMPLE: usize = 1 << 12;
+
+fn guess(bytes: &[u8]) -> Encoding {
+    // Program text is mostly ASCII or Cyrillic, so in UTF-16 most bytes on one side of each pair are 0 or 4.
     let (pairs, odd) = bytes[..bytes.len().min(4096)].as_chunks::<2>();
-    let zeros = |side: usize| pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count();
+    let zeros = |side: usize| pairs.iter().filter(|pair| matches!(pair[side], 0 | 4) && pair[1 - side] != 0).count();
     for (side, code) in [(1, UTF_16LE), (0, UTF_16BE)] {
         if odd.is_empty() && zeros(side) * 2 > pairs.len() {
-            return code;
+            return Encoding::unmarked(code);
         }
     }
     if std::str::from_utf8(bytes).is_ok() {
-        return UTF_8;
+        return Encoding::default();
     }
-    let score = |code: &&'static encoding_rs::Encoding| plausibility(&code.decode_without_bom_handling(bytes).0);
+    // No word of a code page reads as two Russian letters in UTF-8, so such a line was pasted from another file.
+    let has_word =
+        |line: &[u8]| line.windows(4).any(|it| matches!(it, [0xd0 | 0xd1, 0x80..0xc0, 0xd0 | 0xd1, 0x80..0xc0]));
+    let is_utf8 = |line: &[u8]| std::str::from_utf8(line).is_ok();
+    let is_mixed = lines(bytes).any(|line| has_word(line) && is_utf8(line));
+    let odd = lines(bytes).filter(|line| if is_mixed { !is_utf8(line) } else { !line.is_ascii() }).flatten();
+    let mut count = 0;
+    let is_wanted = |byte: &u8| (count += usize::from(!byte.is_ascii()), count <= SAMPLE).1;
+    let sample: Vec<u8> = odd.copied().take_while(is_wanted).collect();
+    let score = |code: &&'static encoding_rs::Encoding| plausibility(&code.decode_without_bom_handling(&sample).0);
     // The last of equals wins, so the commonest page stands last.
-    [KOI8_R, IBM866, WINDOWS_1252, WINDOWS_1251].into_iter().max_by_key(score).unwrap_or(WINDOWS_1251)
+    let code = [KOI8_R, IBM866, WINDOWS_1252, WINDOWS_1251].into_iter().max_by_key(score).unwrap_or(WINDOWS_1251);
+    Encoding { is_mixed, ..Encoding::unmarked(code) }
+}
+
+/// The Cyrillic letter that has the byte of this accented one. One such letter among Latin ones may be either.
+pub(crate) fn cyrillic_reading(c: char) -> Option<char> {
+    ('À'..='ÿ').contains(&c).then(|| char::from_u32('А' as u32 + (c as u32 - 'À' as u32)))?
 }
 
 /// Russian letters, the rarest first.
@@ -120,9 +165,13 @@ fn plausibility(text: &str) -> i64 {
     let weigh = |window: &[char]| {
         let (before, c, after) = (window[0], window[1], window[2]);
         let beside_latin = before.is_ascii_alphabetic() || after.is_ascii_alphabetic();
+        let is_quoted = before == after && matches!(before, '\'' | '"');
         match c {
             _ if c.is_ascii() => 0,
+            // In another page its byte is a common letter, but not one that stands alone, unless in quotes.
+            '\u{a0}' if [before, after].iter().all(|&it| it == c || it.is_ascii()) && !is_quoted => 9,
             '“' | '”' | '‘' | '’' | '–' | '—' | '«' | '»' | '\u{a0}' | '…' | '°' | '№' => 4,
+            _ if beside_latin && pasted::looks_latin(c) && is_cyrillic(c) => 3,
             _ if c.is_uppercase() && before.is_lowercase() => -8,
             _ if is_cyrillic(c) && beside_latin => -2,
             _ if is_cyrillic(c) => {

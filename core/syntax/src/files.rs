@@ -153,6 +153,9 @@ impl Files {
         {
             return Ok(entry.file.clone());
         }
+        if stamp.is_some_and(|(_, length)| length > MAX_BYTES) {
+            return Err(ReadError { path: path.to_owned(), cause: Cause::TooLarge });
+        }
         let (text, _) = read_text(path, fs::File::open(path), self.encoding)?;
         let mut state = self.state();
         match state.entry(&key) {

@@ -2,12 +2,14 @@
 //!
 //! Nothing here knows any one language.
 
+pub mod commas;
 mod diagnostic;
 mod edit;
 mod encoding;
 mod files;
 pub mod format;
 pub mod parser;
+pub mod pasted;
 mod render;
 mod save;
 mod source;

@@ -139,6 +139,10 @@ impl<'a, K: Kind> Parser<'a, K> {
         &self.tokens
     }
 
+    pub fn source(&self) -> &'a SourceFile {
+        self.file
+    }
+
     pub fn position(&self) -> usize {
         self.position
     }
@@ -257,7 +261,7 @@ impl<'a, K: Kind> Parser<'a, K> {
         }
         self.height = child.height;
         if child.height >= MAX_HEIGHT {
-            self.halt();
+            self.halt(format!("this chain is too long: the limit is about {MAX_HEIGHT} operators"));
         }
         marker
     }
@@ -288,17 +292,17 @@ impl<'a, K: Kind> Parser<'a, K> {
     pub fn nested<G: AsMut<Self>, T>(grammar: &mut G, rule: impl FnOnce(&mut G) -> T) -> T {
         let parser = grammar.as_mut();
         parser.nesting += 1;
-        if parser.nesting > MAX_NESTING {
-            parser.halt();
+        if parser.nesting > MAX_NESTING && !parser.is_halted() {
+            parser.halt("this is nested too deeply".to_owned());
         }
         let result = stacker::maybe_grow(64 << 10, 1 << 20, || rule(grammar));
         grammar.as_mut().nesting -= 1;
         result
     }
 
-    fn halt(&mut self) {
+    fn halt(&mut self, message: String) {
         if !self.is_halted() {
-            let diagnostic = Diagnostic::error("too-deep", self.span(self.range()), "this is nested too deeply");
+            let diagnostic = Diagnostic::error("too-deep", self.span(self.range()), message);
             self.diagnostics.push(diagnostic.hint("give the inner parts names of their own"));
             self.mistakes += 1;
             self.limit = 0;

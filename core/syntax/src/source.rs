@@ -49,11 +49,19 @@ pub struct SourceFile {
     text: Arc<str>,
     built_in: bool,
     line_starts: OnceLock<Vec<TextSize>>,
+    /// How many characters come before each block of bytes.
+    block_characters: OnceLock<Vec<u32>>,
+}
+
+const BLOCK: usize = 256;
+
+fn characters(utf8: &[u8]) -> u32 {
+    utf8.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32
 }
 
 impl SourceFile {
     pub(crate) fn new(id: FileId, path: PathBuf, text: Arc<str>, built_in: bool) -> SourceFile {
-        SourceFile { id, path, text, built_in, line_starts: OnceLock::new() }
+        SourceFile { id, path, text, built_in, line_starts: OnceLock::new(), block_characters: OnceLock::new() }
     }
 
     /// The same file with another text, which no [`Files`](crate::Files) knows of.
@@ -128,8 +136,22 @@ impl SourceFile {
     pub fn position(&self, offset: TextSize) -> Position {
         let end = self.text.floor_char_boundary(offset.into());
         let line = self.line_of(TextSize::new(end as u32));
-        let before = &self.text[self.line_starts()[line].into()..end];
-        Position { line: line as u32 + 1, column: before.chars().count() as u32 + 1 }
+        let start = usize::from(self.line_starts()[line]);
+        let column = match end - start {
+            ..BLOCK => characters(&self.text.as_bytes()[start..end]),
+            _ => self.characters_before(end) - self.characters_before(start),
+        };
+        Position { line: line as u32 + 1, column: column + 1 }
+    }
+
+    /// A file can be one long line, so the count is not made from its start each time.
+    fn characters_before(&self, offset: usize) -> u32 {
+        let bytes = self.text.as_bytes();
+        let totals = self.block_characters.get_or_init(|| {
+            let add = |total: &mut u32, block| Some(std::mem::replace(total, *total + characters(block)));
+            bytes.chunks(BLOCK).chain([&[][..]]).scan(0, add).collect()
+        });
+        totals[offset / BLOCK] + characters(&bytes[offset / BLOCK * BLOCK..offset])
     }
 }
 
@@ -146,5 +168,7 @@ mod tests {
         assert_eq!(at("d"), Position { line: 4, column: 1 });
         assert_eq!(&file.text()[file.line_range(0)], "a");
         assert!(file.line_range(9).is_empty());
+        let long = file.with_text(&format!("a\n{}", "я".repeat(511)));
+        assert_eq!(long.position(long.range().end()), Position { line: 2, column: 512 });
     }
 }

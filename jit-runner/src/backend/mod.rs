@@ -19,6 +19,7 @@ use potok_ir::Stop;
 
 use crate::code::{Function, Kind, UnitId};
 use crate::lower::Tables;
+use crate::memory::reservation;
 
 /// Address space for the code, within reach of a near call.
 const ARENA: usize = 512 << 20;
@@ -84,7 +85,7 @@ impl Linker {
         }
         let isa = cranelift_native::builder().map_err(fault)?.finish(settings::Flags::new(flags)).map_err(fault)?;
         let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
-        builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(ARENA).map_err(fault)?));
+        builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(reservation(ARENA, 8)).map_err(fault)?));
         let module = JITModule::new(builder);
         let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
         Ok(Linker { module, context, scratch, ids: vec![None; units], pending: Vec::new() })

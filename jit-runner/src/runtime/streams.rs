@@ -24,6 +24,9 @@ const CONCAT: Word = 4;
 const BUSY: Word = 5;
 const STOPPED: Word = 6;
 
+/// A stream that waits for another holds little stack but several cells, so the depth limit counts this many bytes more.
+const WAITING_CELLS: Word = 512;
+
 /// What remains to be done for a cell: its state, and the two references that go with that.
 type Work = (Word, Object, Object);
 
@@ -142,6 +145,7 @@ pub(super) extern "C" fn force(worker: &Worker, stream: Object) -> bool {
     // A thread that waits for its helpers takes other parts meanwhile, and one of those might wait for this cell.
     let mut inner = *worker;
     inner.parts = if worker.is_alone { worker.parts } else { 0 };
+    inner.charge_stack(WAITING_CELLS);
     let mut work = worker.has_stack().then(|| stream.take_work(state));
     while let Some(pending @ (UNFOLD | DELAY | CONCAT, ..)) = work {
         work = stream.advance(&inner, pending);

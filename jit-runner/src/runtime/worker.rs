@@ -11,6 +11,7 @@ use super::ranks::Ranks;
 use crate::backend::Machine;
 use crate::cluster::Transport;
 use crate::code::UnitId;
+use crate::memory::reservation;
 
 /// Of each thread that runs compiled code. Only the pages that a recursion reaches take memory.
 const STACK: usize = if cfg!(target_pointer_width = "64") { 1 << 30 } else { 1 << 26 };
@@ -25,6 +26,8 @@ pub struct Run {
     pub(super) memo: Memo,
     pub machine: Arc<Machine>,
     pub(super) settings: Settings,
+    /// [`STACK`], or less where addresses are capped.
+    stack: usize,
     pub(super) ranks: Option<Ranks>,
     pool: OnceLock<Option<rayon::ThreadPool>>,
     stop: Mutex<Option<Stop>>,
@@ -48,12 +51,21 @@ impl Run {
         let threads = if machine.tables.has_probes { 1 } else { settings.threads };
         let settings = Settings { threads, ..settings.clone() };
         let (memo, pool, stop, has_stopped) = Default::default();
-        Arc::new(Run { memo, machine, settings, ranks: transport.map(Ranks::new), pool, stop, has_stopped })
+        Arc::new(Run {
+            memo,
+            machine,
+            settings,
+            stack: reservation(STACK, 2 * threads + 2),
+            ranks: transport.map(Ranks::new),
+            pool,
+            stop,
+            has_stopped,
+        })
     }
 
     /// `None` with one thread, and where the system refuses more.
     pub(super) fn pool(&self) -> Option<&rayon::ThreadPool> {
-        let builder = || rayon::ThreadPoolBuilder::new().num_threads(self.settings.threads).stack_size(STACK);
+        let builder = || rayon::ThreadPoolBuilder::new().num_threads(self.settings.threads).stack_size(self.stack);
         self.pool.get_or_init(|| (self.settings.threads > 1).then(|| builder().build().ok()).flatten()).as_ref()
     }
 
@@ -61,14 +73,14 @@ impl Run {
     pub fn start<T: Send>(self: &Arc<Run>, work: impl FnOnce(&Worker) -> Option<T> + Send) -> Result<T, Stop> {
         match self.machine.tables.has_tasks.then(|| self.pool()).flatten() {
             Some(pool) => pool.install(|| self.resume(work)),
-            None => stacker::maybe_grow(STACK / 2, STACK, || self.resume(work)),
+            None => stacker::maybe_grow(self.stack / 2, self.stack, || self.resume(work)),
         }
     }
 
     /// Runs `work` on this thread, as when a stream among the results is read.
     pub(super) fn resume<T>(self: &Arc<Run>, work: impl FnOnce(&Worker) -> Option<T>) -> Result<T, Stop> {
         let parts = if self.settings.threads > 1 { self.settings.threads as u64 * PARTS_PER_THREAD } else { 0 };
-        let result = stacker::maybe_grow(STACK / 8, STACK, || work(&Worker::here(self, parts, true)));
+        let result = stacker::maybe_grow(self.stack / 8, self.stack, || work(&Worker::here(self, parts, true)));
         result.ok_or_else(|| self.reason())
     }
 
@@ -103,7 +115,7 @@ impl Worker {
 
     /// The worker must not outlive `run`.
     pub(super) fn here(run: &Arc<Run>, parts: u64, is_alone: bool) -> Worker {
-        let room = stacker::remaining_stack().unwrap_or(STACK / 2).saturating_sub(RESERVE);
+        let room = stacker::remaining_stack().unwrap_or(run.stack / 2).saturating_sub(RESERVE);
         Worker { stack_limit: stack_position().saturating_sub(room as Word), parts, is_alone, run }
     }
 
@@ -122,6 +134,11 @@ impl Worker {
     pub(super) fn stop_instead(&self, stop: Stop) {
         *self.run().stop.lock().unwrap_or_else(PoisonError::into_inner) = Some(stop);
         self.run().has_stopped.store(true, Ordering::Relaxed);
+    }
+
+    /// Counts `bytes` against the depth limit as if they were on the stack.
+    pub(super) fn charge_stack(&mut self, bytes: Word) {
+        self.stack_limit += bytes;
     }
 
     pub(super) fn has_stack(&self) -> bool {

@@ -3,13 +3,14 @@
 mod distribution;
 mod request;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use potok_lang::graph::Canvases;
 use potok_lang::{Cancel, Executable, LiveComment, Request};
-use potok_syntax::{Diagnostic, SourceFile};
+use potok_syntax::{Diagnostic, SourceFile, pasted};
 
 use crate::check::{Checked, check};
-use crate::hir::Program;
+use crate::hir::{PartId, Program};
 use crate::names::{Arrangements, Names, Resolved, resolve};
 use crate::sources::{Item, Sources};
 use crate::syntax::SyntaxKind::PART;
@@ -22,6 +23,7 @@ pub struct Analysis {
     pub checked: Checked,
     /// Of all the files, each file's in source order.
     pub diagnostics: Vec<Diagnostic>,
+    pub canvases: OnceLock<Canvases<PartId>>,
 }
 
 impl Analysis {
@@ -46,7 +48,7 @@ impl Analysis {
         }
         diagnostics.sort_by_key(|it| (it.span.file, it.span.range.start(), it.code));
         diagnostics.dedup_by(|a, b| (a.span, a.code) == (b.span, b.code));
-        Some(Analysis { sources, program, names, checked, diagnostics })
+        Some(Analysis { sources, program, names, checked, diagnostics, canvases: OnceLock::new() })
     }
 
     pub fn source(&self) -> &Arc<SourceFile> {
@@ -79,11 +81,12 @@ impl potok_lang::Analysis for Analysis {
         let own = self.diagnostics.iter().filter(|it| it.span.file == self.source().id()).cloned();
         let mut all: Vec<Diagnostic> = own.chain(self.unused_names()).collect();
         all.sort_by_key(|it| it.span.range.start());
-        all
+        pasted::tidy(self.source(), all, &["argument"])
     }
 
     fn imported_diagnostics(&self) -> Vec<Diagnostic> {
-        self.diagnostics.iter().filter(|it| it.span.file != self.source().id()).cloned().collect()
+        let all = self.diagnostics.iter().filter(|it| it.span.file != self.source().id()).cloned().collect();
+        self.sources.parsed[1..].iter().fold(all, |all, (file, _)| pasted::tidy(file, all, &["argument"]))
     }
 
     fn live_comments(&self) -> Vec<LiveComment> {

@@ -97,6 +97,7 @@ impl Analysis {
         if !parse.errors().is_empty() {
             return Err(parse.errors());
         }
+        sources.diagnostics.extend(parse.diagnostics.iter().cloned());
         let list = Item { file: file.id(), node: parse.root() };
         sources.parsed.push((file.clone(), parse));
         Analysis::new(sources, Some(&list), &Cancel::default()).ok_or_else(Vec::new)

@@ -17,6 +17,8 @@ pub use calls::{Effects, constant_extent};
 pub use cycles::{Cycle, find_cycle};
 pub use reads::END;
 
+use std::collections::BTreeSet;
+
 use potok_lang::Cancel;
 use potok_syntax::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,7 +37,7 @@ pub struct Facts {
     /// The variables that something faulty may define.
     pub doubtful: FxHashSet<VarId>,
     /// Between statements of one list; one inside an iteration or a block counts as that whole.
-    pub needs: FxHashSet<(StatementId, StatementId)>,
+    pub needs: BTreeSet<(StatementId, StatementId)>,
     /// Those of `needs` that join two relations or calls, point by point.
     pub dependences: Vec<Dependence>,
     /// For each read, by its position in [`Uses::reads`], the relations, calls and inputs that may give its value.

@@ -9,11 +9,11 @@ mod statements;
 mod wires;
 
 use potok_lang::graph::{
-    Canvas, CanvasKey, Diagram, Node, NodeKey, NodeKind, Note, Place, Port, PortKey, ProbeKey, Sample, Section,
-    SectionKey, TypeClass, View, Wire,
+    Canvas, Canvases, Diagram, Namesakes, Node, NodeKey, NodeKind, Note, Place, Port, PortKey, ProbeKey, Sample,
+    Section, SectionKey, Stretches, TypeClass, View, Wire, diagnostics_in,
 };
-use potok_syntax::{Span, TextRange};
-use rustc_hash::{FxHashMap, FxHashSet};
+use potok_syntax::{Diagnostic, Span, TextRange};
+use rustc_hash::FxHashMap;
 
 use crate::analysis::Analysis;
 use crate::check::Facts;
@@ -52,7 +52,7 @@ struct Builder<'a> {
     part: &'a Part,
     facts: &'a Facts,
     by_span: FxHashMap<Span, StatementId>,
-    used_keys: FxHashSet<String>,
+    used_keys: Namesakes,
     syntax: FxHashMap<NodeKey, SyntaxNode>,
     containers: FxHashMap<SectionKey, SyntaxNode>,
     ports: FxHashMap<PortKey, Socket>,
@@ -80,27 +80,22 @@ fn title(text: &str) -> String {
 
 impl Analysis {
     /// The parts of the file itself.
-    pub(crate) fn drawable(&self) -> Vec<(Canvas, PartId)> {
-        let mut canvases: Vec<(Canvas, PartId)> = Vec::new();
-        for (id, part) in self.program.parts.iter().enumerate().filter(|(_, part)| part.span.file == self.source().id())
-        {
-            let namesakes = canvases.iter().filter(|(it, _)| *it.name == *part.name).count();
-            let key = CanvasKey::new(if namesakes == 0 {
-                part.name.to_string()
-            } else {
-                format!("{}#{}", part.name, namesakes + 1)
-            });
-            let (name, signature) = (part.name.to_string(), self.sources.quote(part.heading));
-            canvases
-                .push((Canvas { key, name, signature, range: part.span.range, name_range: part.name_span.range }, id));
-        }
-        canvases
+    pub(crate) fn drawable(&self) -> &Canvases<PartId> {
+        let (parts, mut keys) = (self.program.parts.iter().enumerate(), Namesakes::default());
+        let canvas = |(id, part): (PartId, &Part)| {
+            let (key, name, signature) =
+                (keys.canvas(&part.name), part.name.to_string(), self.sources.quote(part.heading));
+            (Canvas { key, name, signature, range: part.span.range, name_range: part.name_span.range }, id)
+        };
+        self.canvases
+            .get_or_init(|| parts.filter(|(_, part)| part.span.file == self.source().id()).map(canvas).collect())
     }
 
     pub(crate) fn drawing(&self, view: &View) -> Option<Drawing> {
-        let (canvas, id) = self.drawable().into_iter().find(|(canvas, _)| canvas.key == view.canvas)?;
+        let (canvas, id) = self.drawable().get(&view.canvas)?.clone();
         let (part, root) = (&self.program.parts[id], self.sources.root(0));
-        let item = root.with(root.node.all(PART).find(|it| it.text_range() == canvas.range)?);
+        let item =
+            root.with(root.node.child_or_token_at_range(canvas.range)?.into_node().filter(|it| it.kind() == PART)?);
         let by_span = part.statements.iter().enumerate().map(|(id, it)| (it.span, id)).collect();
         let (used_keys, syntax, containers, ports, given, passed, demands, wires, included_at) = Default::default();
         let facts = &self.checked.facts[id];
@@ -127,8 +122,9 @@ impl Analysis {
         root.nodes = [nodes, builder.results()].concat();
         builder.wire();
         let sample = builder.sample(&root);
-        let own = self.diagnostics.iter().filter(|it| part.span.contains(it.span));
-        let diagnostics = own.filter_map(|it| attach(&mut root, it.clone())).collect();
+        let from = &self.diagnostics[self.diagnostics.partition_point(|it| it.span.file < part.span.file)..];
+        let own = &from[..from.partition_point(|it| it.span.file == part.span.file)];
+        let diagnostics = attach(&mut root, diagnostics_in(own, part.span.range).cloned().collect());
         let Builder { syntax, containers, ports, wires, .. } = builder;
         Some(Drawing {
             diagram: Diagram { canvas, root, wires, diagnostics, sample },
@@ -141,7 +137,8 @@ impl Analysis {
 
     /// The call of a function in a live comment, with its arguments.
     pub(crate) fn sample_call(&self, name: &str) -> Option<(TextRange, Vec<SyntaxNode>)> {
-        self.sources.parsed[0].1.live_comments.iter().find_map(|comment| {
+        let comments = self.sources.parsed[0].1.live_comments.iter();
+        comments.filter(|it| self.source().text()[it.expressions].contains(name)).find_map(|comment| {
             let parse = crate::parser::parse_expressions(self.source(), comment.expressions);
             let call = parse.root().all(APPLY).find(|it| it.first_token().is_some_and(|it| it.text() == name))?;
             Some((call.text_range(), call.child(INPUTS)?.expressions().collect()))
@@ -149,22 +146,31 @@ impl Analysis {
     }
 }
 
-/// Gives a diagnostic to the innermost node that holds it, or back.
-fn attach(section: &mut Section, mut diagnostic: potok_syntax::Diagnostic) -> Option<potok_syntax::Diagnostic> {
-    let start = diagnostic.span.range.start();
-    let holds = |it: &&mut Node| it.range.contains(start) && it.place != Place::Exit && it.kind != NodeKind::Carried;
-    let Some(node) = section.nodes.iter_mut().find(holds) else { return Some(diagnostic) };
-    for inner in node.frame.iter_mut().flat_map(|it| &mut it.sections) {
-        diagnostic = attach(inner, diagnostic)?;
+/// Gives each diagnostic to the innermost node that holds it, and gives the others back.
+fn attach(section: &mut Section, diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    if diagnostics.is_empty() {
+        return diagnostics;
     }
-    node.diagnostics.push(diagnostic);
-    None
+    let holders =
+        section.nodes.iter().enumerate().filter(|(_, it)| it.place != Place::Exit && it.kind != NodeKind::Carried);
+    let holders: Stretches<usize> = holders.map(|(at, it)| (it.range, at)).collect();
+    let mut others = Vec::new();
+    for diagnostic in diagnostics {
+        match holders.around(TextRange::at(diagnostic.span.range.start(), 1.into())) {
+            Some(&at) => section.nodes[at].diagnostics.push(diagnostic),
+            None => others.push(diagnostic),
+        }
+    }
+    for Node { frame, diagnostics, .. } in &mut section.nodes {
+        let inner = frame.iter_mut().flat_map(|it| &mut it.sections);
+        *diagnostics = inner.fold(std::mem::take(diagnostics), |left, inner| attach(inner, left));
+    }
+    others
 }
 
 impl Builder<'_> {
     fn key(&mut self, wish: &str) -> NodeKey {
-        let mut keys = std::iter::once(wish.to_owned()).chain((2..).map(|number| format!("{wish}#{number}")));
-        NodeKey::new(keys.find(|key| self.used_keys.insert(key.clone())).unwrap_or_default())
+        self.used_keys.node(wish)
     }
 
     fn own_range(&self, span: Span) -> Option<TextRange> {
@@ -260,17 +266,14 @@ impl Builder<'_> {
             .children_with_tokens()
             .filter_map(|it| it.into_token())
             .filter(|_| container.file == file.id());
+        let places: Stretches<&NodeKey> = nodes.iter().map(|it| (it.range, &it.key)).collect();
         let note = |token: crate::syntax::SyntaxToken| {
             let (text, range) = (comment_text(&token)?.to_owned(), token.text_range());
-            let on_line = nodes.iter().rfind(|it| {
-                it.range.end() <= range.start() && file.line_of(it.range.end()) == file.line_of(range.start())
-            });
-            let below = || {
-                nodes.iter().find(|it| {
-                    it.range.start() >= range.end() && file.line_of(it.range.start()) <= file.line_of(range.end()) + 1
-                })
-            };
-            let about = on_line.or_else(below).map(|it| it.key.clone());
+            let on_line = places.before(range.start()).next();
+            let on_line = on_line.filter(|it| file.line_of(it.0.end()) == file.line_of(range.start()));
+            let below = places.after(range.end()).next();
+            let below = below.filter(|it| file.line_of(it.0.start()) <= file.line_of(range.end()) + 1);
+            let about = on_line.or(below).map(|it| it.1.clone());
             Some(Note { key: self.key(&format!("{prefix}note")), text, range, about })
         };
         tokens.filter_map(note).collect()

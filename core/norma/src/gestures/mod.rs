@@ -137,7 +137,7 @@ impl Editor<'_> {
 
 impl GraphFeatures for Analysis {
     fn canvases(&self) -> Vec<Canvas> {
-        self.drawable().into_iter().map(|(canvas, _)| canvas).collect()
+        self.drawable().listed()
     }
 
     fn diagram(&self, view: &View) -> Option<Diagram> {
@@ -182,7 +182,7 @@ impl GraphFeatures for Analysis {
             &edits,
             matches!(gesture, Gesture::Connect { .. } | Gesture::MoveWire { .. } | Gesture::Splice { .. }),
         )?;
-        let same = next.drawable().into_iter().find(|(_, id)| *id == editor.drawing.part);
+        let same = next.drawable().all().iter().find(|(_, id)| *id == editor.drawing.part).cloned();
         let view = same.map_or(view.clone(), |(canvas, _)| View::new(canvas.key));
         let (created, rekeyed) =
             next.diagram(&view).map(|it| compare(&editor.drawing.diagram, &it, &edits)).unwrap_or_default();

@@ -31,7 +31,7 @@ pub(super) fn new_part(analysis: &Analysis, name: &str) -> Edits {
     let text = analysis.source().text();
     let gap = if text.is_empty() {
         ""
-    } else if text.ends_with('\n') {
+    } else if text.ends_with(['\n', '\r']) {
         "\n"
     } else {
         "\n\n"

@@ -4,12 +4,12 @@ use potok_ir::{Array, Dim, Value};
 use potok_syntax::{Diagnostic, TextRange};
 
 use super::Failure;
-use super::data_syntax::{DataFile, Entry};
+use super::data_syntax::{DECIMAL_COMMA, DataFile, Entry};
 use crate::hir::{Datum, ExprKind};
 use crate::types::{Ty, evaluate};
 
 /// The most points of one array of data.
-const MAX_POINTS: i128 = 1 << 31;
+const MAX_POINTS: i128 = 1 << 28;
 
 type Bounds = Vec<(i64, i64)>;
 
@@ -53,8 +53,9 @@ type Given<'a> = (&'a Entry, Vec<usize>);
 
 pub fn values(data: &DataFile, datum: &Datum) -> Result<Value, Failure> {
     let picker = Picker { data, datum };
-    let named = matching(data.entries.iter().map(|entry| data.text(entry.name)), &datum.name);
-    let given: Vec<Given> = named.into_iter().map(|at| picker.given(&data.entries[at])).collect::<Result<_, _>>()?;
+    let entries = data.entries.get(&datum.name.to_ascii_lowercase()).map_or(&[][..], Vec::as_slice);
+    let named = matching(entries.iter().map(|entry| data.text(entry.name)), &datum.name);
+    let given: Vec<Given> = named.into_iter().map(|at| picker.given(&entries[at])).collect::<Result<_, _>>()?;
     let bounds = picker.bounds(&given)?;
     let mut cells = vec![Value::ERROR.to_real_cell(); volume(&bounds) as usize];
     for (entry, positions) in &given {
@@ -130,7 +131,13 @@ impl Picker<'_> {
             (volume(&entry.ranges.iter().map(|it| (it.1, it.2)).collect::<Bounds>()), entry.items.count());
         if points != i128::from(count) || count == u64::MAX {
             let message = format!("the ranges of `{name}` have {points} points, and the values number {count}");
-            return Err(self.error("data-count", entry.name, message));
+            let mut error = self.error("data-count", entry.name, message);
+            let is_tight = |it: &[u8]| matches!(it, [b'0'..=b'9', b',', b'0'..=b'9']);
+            let values = self.data.text(entry.whole).rsplit('=').next().unwrap_or_default();
+            if i128::from(count) > points && values.as_bytes().windows(3).any(is_tight) {
+                error.hint = Some(DECIMAL_COMMA.to_owned());
+            }
+            return Err(error);
         }
         Ok((entry, positions))
     }
@@ -148,7 +155,7 @@ impl Picker<'_> {
         let bounds: Bounds = axes.map(|(position, axis)| axis.constant().unwrap_or_else(|| hull(position))).collect();
         if volume(&bounds) > MAX_POINTS {
             let message = format!("`{}` has more than {MAX_POINTS} points, which is too many to read", self.datum.name);
-            return Err(Diagnostic::error("data-count", self.datum.span, message).into());
+            return Err(Diagnostic::error("too-large", self.datum.span, message).into());
         }
         Ok(bounds)
     }

@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
+use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize, pasted};
+use rustc_hash::FxHashMap;
 
 use super::Failure;
 use crate::lexer::{digits, exponent, is_name_char, line_length, run_of};
 
 const MAX_NESTING: usize = 100;
+pub const DECIMAL_COMMA: &str = "a real is written with a point, as in `2.5`, never with a comma";
 
 pub struct DataFile {
     pub file: Arc<SourceFile>,
-    pub entries: Vec<Entry>,
+    /// By their names in lower case.
+    pub entries: FxHashMap<String, Vec<Entry>>,
 }
 
 pub struct Entry {
@@ -19,6 +22,8 @@ pub struct Entry {
     /// Each index with its first and last value, as written.
     pub ranges: Vec<(TextRange, i64, i64)>,
     pub items: Items,
+    /// From the name to the `;`.
+    pub whole: TextRange,
 }
 
 /// Each with the number of values up to its end.
@@ -53,10 +58,11 @@ impl Items {
 
 impl DataFile {
     pub fn parse(file: Arc<SourceFile>) -> Result<DataFile, Failure> {
-        let (mut reader, mut entries) = (Reader { file: &file, at: 0, last_end: 0 }, Vec::new());
+        let (mut reader, mut entries) = (Reader { file: &file, at: 0, last_end: 0 }, FxHashMap::<_, Vec<_>>::default());
         reader.skip()?;
         while !reader.rest().is_empty() {
-            entries.push(reader.entry()?);
+            let entry = reader.entry()?;
+            entries.entry(file.text()[entry.name].to_ascii_lowercase()).or_default().push(entry);
         }
         Ok(DataFile { file, entries })
     }
@@ -93,13 +99,23 @@ impl<'a> Reader<'a> {
             return Err(self.error(range(self.last_end, 0), &format!("expected {what}, found the end")));
         };
         let found = &self.rest()[..run_of(self.rest(), |c| c.is_alphanumeric() || c == '.').max(first.len_utf8())];
-        Err(self.error(range(self.at, found.len()), &format!("expected {what}, found `{}`", found.escape_debug())))
+        let mut error =
+            self.error(range(self.at, found.len()), &format!("expected {what}, found `{}`", found.escape_debug()));
+        let (before, rest) = (&self.file.text()[..self.at], self.rest());
+        let is_digit = |c: char| c.is_ascii_digit();
+        // An odd character may have ended the last token, or be about to end this one.
+        let odd = self.file.text()[self.last_end..self.at + found.len()].chars().rfind(|c| !c.is_ascii());
+        if let Some(odd) = odd.filter(|&c| found.contains(c) || before.ends_with(c)) {
+            error.hint = pasted::cause(&if found.is_ascii() { odd.to_string() } else { found.to_owned() });
+        } else if before.ends_with(is_digit) && rest.strip_prefix(',').is_some_and(|it| it.starts_with(is_digit)) {
+            error.hint = Some(DECIMAL_COMMA.to_owned());
+        }
+        Err(error)
     }
 
     fn skip(&mut self) -> Result<(), Failure> {
         loop {
-            // Files that are joined keep their byte order marks, and old editors end one with Ctrl-Z.
-            self.at += run_of(self.rest(), |c| c.is_whitespace() || c == '\u{feff}' || c == '\u{1a}');
+            self.at += run_of(self.rest(), pasted::is_blank);
             let rest = self.rest();
             if rest.starts_with('!') || rest.starts_with("//") {
                 self.at += line_length(rest);
@@ -175,7 +191,7 @@ impl<'a> Reader<'a> {
             items.push(1, Item::Value(self.value()?))
         }
         self.expect(";", if has_ranges { "`,` or `;`" } else { "`;` after a scalar's one value" })?;
-        Ok(Entry { name, ranges, items })
+        Ok(Entry { name, ranges, items, whole: name.cover(range(self.last_end, 0)) })
     }
 
     fn items(&mut self, depth: usize) -> Result<Items, Failure> {

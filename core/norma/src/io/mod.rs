@@ -82,7 +82,8 @@ fn load(files: &Files, path: Option<&Path>, datum: &Datum, in_editor: bool) -> R
         }
     };
     loaded.map_err(|error| {
-        Diagnostic::error("data-file", datum.span, format!("no data for `{}`: {error}", datum.name)).into()
+        let code = if error.is_too_large() { "too-large" } else { "data-file" };
+        Diagnostic::error(code, datum.span, format!("no data for `{}`: {error}", datum.name)).into()
     })
 }
 

@@ -1,5 +1,7 @@
 //! A statement's schedule in words.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Fused, Schedule, SweepKind, Task};
 use crate::hir::{Name, Part, StatementId};
 
@@ -17,6 +19,27 @@ struct Walk {
     fixed: Vec<Name>,
 }
 
+/// Spares each description a search through all the tasks.
+#[derive(Debug, Default)]
+pub(super) struct Whereabouts {
+    /// Of a statement's task in its list.
+    positions: FxHashMap<StatementId, usize>,
+    has_fused: FxHashSet<StatementId>,
+}
+
+impl Whereabouts {
+    fn of(schedule: &Schedule) -> Whereabouts {
+        let mut found = Whereabouts::default();
+        for tasks in schedule.tasks.values() {
+            found.has_fused.extend(all_fused(tasks).map(|it| it.owner));
+            for (at, task) in tasks.iter().enumerate().rev() {
+                found.positions.extend(task.statements().iter().map(|&id| (id, at)));
+            }
+        }
+        found
+    }
+}
+
 fn all_fused(tasks: &[Task]) -> impl Iterator<Item = &Fused> {
     tasks.iter().flat_map(|task| match task {
         Task::Fill(fill) => &fill.fused[..],
@@ -27,8 +50,9 @@ fn all_fused(tasks: &[Task]) -> impl Iterator<Item = &Fused> {
 
 pub fn pace(part: &Part, schedule: &Schedule, id: StatementId) -> Option<Pace> {
     let (statement, mut walk) = (&part.statements[id], Walk::default());
-    let mut tasks = &schedule.tasks.get(&statement.parent)?[..];
-    if all_fused(tasks).any(|it| it.owner == id) {
+    let whereabouts = schedule.whereabouts.get_or_init(|| Whereabouts::of(schedule));
+    let mut tasks = schedule.tasks.get(&statement.parent)?.get(*whereabouts.positions.get(&id)?..)?;
+    if whereabouts.has_fused.contains(&id) {
         walk.details.push("Its reduction is taken in the pass that computes the values.".to_owned());
     }
     loop {

@@ -26,6 +26,7 @@ pub struct Schedule {
     pub tasks: FxHashMap<List, Vec<Task>>,
     /// Iterations, with the variables whose step overwrites the previous one.
     pub in_place: FxHashSet<(StatementId, VarId)>,
+    whereabouts: std::sync::OnceLock<describe::Whereabouts>,
 }
 
 #[derive(Debug)]

@@ -1,5 +1,7 @@
 //! Puts groups of statements in order, and gathers those that can fill one variable together.
 
+use std::collections::BTreeSet;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -52,9 +54,8 @@ impl Planner<'_> {
         let dependences = self.facts.dependences.iter().collect();
         let level = Level { statements: Vec::new(), dependences, fixed: Vec::new(), fillable: None }.of(statements);
         let is_inside = |id: &StatementId| statements.binary_search(id).is_ok();
-        let mut needs: Vec<_> =
-            self.facts.needs.iter().copied().filter(|(a, b)| is_inside(a) && is_inside(b)).collect();
-        needs.sort_unstable();
+        let needs = statements.iter().flat_map(|&id| self.facts.needs.range((id, 0)..(id + 1, 0)));
+        let needs: Vec<_> = needs.copied().filter(|(_, needed)| is_inside(needed)).collect();
         let mut groups = groups(statements, &needs);
         self.make_windows(&level, &needs, &mut groups);
         for group in groups.iter_mut().filter(|group| group.is_recurrent && group.task.is_none()) {
@@ -141,9 +142,15 @@ impl Planner<'_> {
             .collect();
         let mut fillers: FxHashMap<VarId, Vec<usize>> = FxHashMap::default();
         (0..groups.len()).for_each(|at| fills[at].into_iter().for_each(|it| fillers.entry(it).or_default().push(at)));
-        let (mut left, mut tasks): (Vec<usize>, _) = ((0..groups.len()).collect(), Vec::new());
+        let mut waiters = vec![Vec::new(); groups.len()];
+        waits.iter().enumerate().for_each(|(at, own)| own.iter().for_each(|&other| waiters[other].push(at)));
+        // The groups that wait for nothing, the most urgent first.
+        let rank = |at: usize| (fills[at].is_some(), thin[at], at);
+        let mut ready: BTreeSet<_> = (0..groups.len()).filter(|&at| waits[at].is_empty()).map(rank).collect();
+        // Those of them whose variable has not been found unfinished since one of its groups last changed.
+        let mut doubted: BTreeSet<usize> = ready.iter().map(|it| it.2).collect();
+        let mut tasks = Vec::new();
         loop {
-            let ready = || left.iter().copied().filter(|&at| waits[at].is_empty());
             let can_stage = |at: usize, other: usize| {
                 fills[other] == fills[at]
                     && thin[other]
@@ -154,12 +161,12 @@ impl Planner<'_> {
                 let all = &fillers[variable];
                 all.len() <= MAX_FILLING && all.iter().all(|&at| waits[at].iter().all(|&other| can_stage(at, other)))
             };
-            let whole = ready().filter_map(|at| fills[at]).find(is_whole);
-            let next = || ready().min_by_key(|&at| (fills[at].is_some(), thin[at]));
-            let chosen: Vec<usize> = match (whole, next()) {
+            let mut candidates = std::iter::from_fn(|| doubted.pop_first()).filter(|&at| ready.contains(&rank(at)));
+            let whole = candidates.find_map(|at| fills[at].filter(is_whole));
+            let chosen: Vec<usize> = match (whole, ready.first().map(|it| it.2)) {
                 (Some(variable), _) => fillers[&variable].clone(),
-                (None, Some(at)) if fills[at].is_some() => {
-                    let others = ready().filter(|&other| other != at && fills[other] == fills[at]);
+                (None, Some(at)) if let Some(variable) = fills[at] => {
+                    let others = fillers[&variable].iter().copied().filter(|&it| it != at && waits[it].is_empty());
                     std::iter::once(at).chain(others).take(MAX_FILLING).collect()
                 }
                 (None, Some(at)) => vec![at],
@@ -177,8 +184,17 @@ impl Planner<'_> {
                 }
                 None => groups[chosen[0]].task.take().unwrap_or(Task::Run(first[chosen[0]])),
             });
-            left.retain(|at| !chosen.contains(at));
-            left.iter().for_each(|&at| chosen.iter().for_each(|done| _ = waits[at].remove(done)));
+            let mut changed = chosen.clone();
+            for &done in &chosen {
+                ready.remove(&rank(done));
+                for &at in waiters[done].iter().filter(|at| !chosen.contains(at)) {
+                    waits[at].remove(&done);
+                    ready.extend(waits[at].is_empty().then(|| rank(at)));
+                    changed.push(at);
+                }
+            }
+            let touched = changed.iter().filter_map(|&at| fillers.get(&fills[at]?));
+            doubted.extend(touched.filter(|all| all.len() <= MAX_FILLING).flatten());
         }
     }
 }

@@ -213,10 +213,8 @@ impl Analysis {
             lines.push(format!("Schedule: {}{}.", pace.short, if repeats { " in each step" } else { "" }));
             lines.extend(pace.details);
         }
-        let mut needed: Vec<StatementId> =
-            facts.needs.iter().filter(|it| it.0 == statement && it.1 != statement).map(|it| it.1).collect();
-        needed.sort_unstable();
-        let mut needed: Vec<String> = needed.into_iter().map(|it| self.line_of(part.statements[it].span)).collect();
+        let needed = facts.needs.range((statement, 0)..(statement + 1, 0)).map(|it| it.1).filter(|&it| it != statement);
+        let mut needed: Vec<String> = needed.map(|it| self.line_of(part.statements[it].span)).collect();
         needed.dedup();
         lines.extend((!needed.is_empty()).then(|| format!("It needs {}.", needed.join(", "))));
         let is_checked =

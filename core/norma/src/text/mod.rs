@@ -28,7 +28,9 @@ impl Analysis {
     }
 
     pub(crate) fn part_at(&self, offset: TextSize) -> Option<PartId> {
-        self.program.parts.iter().position(|part| part.span.contains(self.span(TextRange::empty(offset))))
+        let parts = self.drawable().all();
+        let (canvas, id) = parts.get(parts.partition_point(|it| it.0.range.end() < offset))?;
+        (canvas.range.start() <= offset).then_some(*id)
     }
 
     /// The innermost statement at `offset`; on `FOR` and its domain, the first relation.

@@ -4,8 +4,9 @@ mod language;
 mod request;
 mod warnings;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use potok_lang::graph::Canvases;
 use potok_lang::{Analysis, Cancel, Executable, LiveComment, Request};
 use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize};
 
@@ -24,6 +25,9 @@ pub struct PifagorAnalysis {
     survey: Survey,
     /// Of the file, and of what it needs of other files.
     diagnostics: Vec<Diagnostic>,
+    own_diagnostics: OnceLock<Vec<Diagnostic>>,
+    live_comments: OnceLock<Vec<LiveComment>>,
+    pub canvases: OnceLock<Canvases<ExprId>>,
 }
 
 impl PifagorAnalysis {
@@ -34,7 +38,27 @@ impl PifagorAnalysis {
         diagnostics.extend((1..sources.modules.len()).flat_map(|module| local_errors(&sources, module, &reached)));
         diagnostics.extend(warnings::warnings(own, &survey, &diagnostics));
         diagnostics.sort_by_key(|it| (it.span.file, it.span.range.start()));
-        Some(PifagorAnalysis { sources, labels, survey, diagnostics })
+        let (own_diagnostics, live_comments, canvases) = Default::default();
+        Some(PifagorAnalysis { sources, labels, survey, diagnostics, own_diagnostics, live_comments, canvases })
+    }
+
+    pub fn own_diagnostics(&self) -> &[Diagnostic] {
+        self.own_diagnostics.get_or_init(|| {
+            let own = self.diagnostics.iter().filter(|it| it.span.file == self.file().id()).cloned().collect();
+            potok_syntax::pasted::tidy(self.file(), own, &["certain-error"])
+        })
+    }
+
+    pub fn own_live_comments(&self) -> &[LiveComment] {
+        let comments = self.module().parse.tokens.iter().filter(|it| it.kind == SyntaxKind::LINE_COMMENT);
+        let live = comments.filter_map(|token| {
+            // `//>> return` is code that was commented out.
+            let rest =
+                self.module().text(token.range).strip_prefix("//>").filter(|it| !it.starts_with('>'))?.trim_start();
+            let expressions = TextRange::at(token.range.end() - TextSize::of(rest), TextSize::of(rest.trim_end()));
+            (!expressions.is_empty()).then_some(LiveComment { comment: token.range, expressions })
+        });
+        self.live_comments.get_or_init(|| live.collect())
     }
 
     /// The analysis of another text of the same file.
@@ -69,11 +93,12 @@ fn local_errors(sources: &Sources, number: usize, reached: &[Place]) -> Vec<Diag
         let range = if it.code == "syntax" { it.span.range.cover_offset(TextSize::of(before)) } else { it.span.range };
         places().any(|place| module[module.definition_of(place.expr)].whole.intersect(range).is_some())
     };
-    let errors: Vec<Diagnostic> = module.diagnostics.iter().filter(is_reached).cloned().collect();
+    let all = || module.diagnostics.iter().filter(|it| it.is_error());
+    let errors: Vec<Diagnostic> = all().filter(is_reached).cloned().collect();
     // The parser says nothing of a gap that closely follows another mistake, which may lie in another definition.
     let mut gaps = module.expr_ids().filter(|&it| matches!(module[it].kind, ExprKind::Missing));
     let has_gap = |gap| places().any(|place| module.definition_of(place.expr) == module.definition_of(gap));
-    if errors.is_empty() && gaps.any(has_gap) { module.diagnostics.clone() } else { errors }
+    if errors.is_empty() && gaps.any(has_gap) { all().cloned().collect() } else { errors }
 }
 
 impl Analysis for PifagorAnalysis {
@@ -90,7 +115,7 @@ impl Analysis for PifagorAnalysis {
     }
 
     fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.diagnostics.iter().filter(|it| it.span.file == self.file().id()).cloned().collect()
+        self.own_diagnostics().to_vec()
     }
 
     fn imported_diagnostics(&self) -> Vec<Diagnostic> {
@@ -98,15 +123,7 @@ impl Analysis for PifagorAnalysis {
     }
 
     fn live_comments(&self) -> Vec<LiveComment> {
-        let comments = self.module().parse.tokens.iter().filter(|it| it.kind == SyntaxKind::LINE_COMMENT);
-        let live = comments.filter_map(|token| {
-            // `//>> return` is code that was commented out.
-            let rest =
-                self.module().text(token.range).strip_prefix("//>").filter(|it| !it.starts_with('>'))?.trim_start();
-            let expressions = TextRange::at(token.range.end() - TextSize::of(rest), TextSize::of(rest.trim_end()));
-            (!expressions.is_empty()).then_some(LiveComment { comment: token.range, expressions })
-        });
-        live.collect()
+        self.own_live_comments().to_vec()
     }
 
     fn compile(&self, request: &Request) -> Result<Executable, Vec<Diagnostic>> {

@@ -28,13 +28,14 @@ impl PifagorAnalysis {
                 let sources = self.sources.with_expressions(Module::of_elements(file.clone(), *range));
                 let (number, span) = (sources.modules.len() - 1, file.span(*range));
                 let module = &sources.modules[number];
-                refuse_errors(module.diagnostics.clone())?;
+                refuse_errors(module.diagnostics.iter().filter(|it| it.is_error()).cloned().collect())?;
                 refuse_errors(errors_in(&sources, &sources.reached(sources.definitions(number))))?;
                 let Some(expr) = module[Module::ROOT].result else {
                     return Err(vec![Diagnostic::error("syntax", span, "there is no expression to evaluate")]);
                 };
                 let survey = lowering::survey(&sources, number, &Cancel::default()).unwrap_or_default();
                 let mut warnings = warnings::warnings(module, &survey, &[]);
+                warnings.extend(module.diagnostics.iter().cloned());
                 warnings.retain(|it| it.severity == Severity::Warning);
                 (sources, Root::Expressions(Place { module: number, expr }), span, warnings)
             }
@@ -94,8 +95,11 @@ impl Recipe {
 impl ProgramIo for Recipe {
     /// The argument is boxed, for [`ProgramIo::specialise`] to lay out.
     fn read_arguments(&self, input: &SourceFile) -> Result<Input, Box<Diagnostic>> {
-        let arguments = if let Root::Entry(_) = self.root { vec![crate::io::read(input)?] } else { Vec::new() };
-        Ok(Input { arguments, format: Format::Native, warnings: Vec::new() })
+        let (arguments, warnings) = match self.root {
+            Root::Entry(_) => crate::io::read(input).map(|(value, warnings)| (vec![value], warnings))?,
+            _ => Default::default(),
+        };
+        Ok(Input { arguments, format: Format::Native, warnings })
     }
 
     fn specialises(&self) -> bool {

@@ -1,8 +1,8 @@
 //! Walks a function and makes its nodes, frames and wires.
 
 use potok_lang::graph::{
-    Canvas, Diagram, Fold, Frame, FrameKind, Node, NodeKey, NodeKind, Place, Port, PortKey, ProbeKey, Section,
-    SectionKey, TypeClass, View, Wire,
+    Canvas, Diagram, Fold, Frame, FrameKind, Namesakes, Node, NodeKey, NodeKind, Place, Port, PortKey, ProbeKey,
+    Section, SectionKey, TypeClass, View, Wire,
 };
 
 use super::nodes::{
@@ -16,9 +16,10 @@ use crate::hir::{ExprId, ExprKind, Module, ScopeId, ScopeKind, Step};
 pub fn build(analysis: &PifagorAnalysis, view: &View, function: ExprId, canvas: Canvas) -> Option<Drawing> {
     let module = analysis.module();
     let own = module.function(function)?;
-    let mut builder = Builder { analysis, view, module, legend: Legend::default(), feeds: Vec::new() };
+    let mut builder =
+        Builder { analysis, view, module, legend: Legend::default(), keys: Namesakes::default(), feeds: Vec::new() };
     let mut root = Section { range: module[own.body].range, ..Section::default() };
-    let key = NodeKey::new("return");
+    let key = builder.keys.node("return");
     builder.legend.parts.insert(key.clone(), Part::Result);
     let result = builder.body(own.body, own.argument, &mut root, &key);
     let binding = module[own.body].result.and_then(|it| module.result_binding(it));
@@ -47,6 +48,7 @@ struct Builder<'a> {
     view: &'a View,
     module: &'a Module,
     legend: Legend,
+    keys: Namesakes,
     /// Each input that has a wire, with its operand.
     feeds: Vec<(PortKey, ExprId)>,
 }
@@ -54,7 +56,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn wires(&self) -> Vec<Wire> {
         let module = self.module;
-        let has_errors = !module.diagnostics.is_empty();
+        let has_cycles = module.diagnostics.iter().any(|it| it.code == "cycle");
         let wire = |(to, operand): &(PortKey, ExprId)| {
             let (source, name) = match &module[*operand].kind {
                 ExprKind::Name(name, Some(binding))
@@ -65,7 +67,7 @@ impl Builder<'_> {
                 _ => (*operand, module.name_of(*operand).map(|it| &it.name)),
             };
             let label = name.filter(|_| !matches!(module[source].kind, ExprKind::Argument)).map(|it| it.to_string());
-            let backward = has_errors && source != *operand && module.needs(source, *operand);
+            let backward = has_cycles && source != *operand && module.needs(source, *operand);
             Some(Wire { from: output(self.legend.keys.get(&source)?), to: to.clone(), label, backward })
         };
         self.feeds.iter().filter_map(wire).collect()
@@ -142,9 +144,7 @@ impl Builder<'_> {
         }
         let (module, name) = (self.module, self.module.name_of(id).map(|it| it.name.to_string()));
         let wanted = name.as_ref().map_or(path, |name| format!("{}{name}", section.key));
-        let mut spellings =
-            (1..).map(|count| NodeKey::new(if count == 1 { wanted.clone() } else { format!("{wanted}#{count}") }));
-        let key = spellings.find(|it| !self.legend.parts.contains_key(it)).unwrap_or_default();
+        let key = self.keys.node(&wanted);
         self.legend.parts.insert(key.clone(), Part::Value(id));
         self.legend.keys.insert(id, key.clone());
         let node = deeper(|| self.inside(id, &key, section));

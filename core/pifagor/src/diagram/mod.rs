@@ -7,8 +7,8 @@ mod marginalia;
 mod nodes;
 
 use potok_lang::graph::{
-    Action, Canvas, CanvasKey, Change, Diagram, Gesture, GraphFeatures, NodeKey, PaletteItem, PortKey, Refusal,
-    SectionKey, View,
+    Action, Canvas, Canvases, Change, Diagram, Gesture, GraphFeatures, Namesakes, NodeKey, PaletteItem, PortKey,
+    Refusal, SectionKey, View,
 };
 use potok_syntax::TextRange;
 use rustc_hash::FxHashMap;
@@ -60,30 +60,28 @@ pub fn output(node: &NodeKey) -> PortKey {
 }
 
 /// Each named top-level function, with its canvas.
-pub fn canvases(module: &Module) -> Vec<(ExprId, Canvas)> {
-    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+pub fn canvases(analysis: &PifagorAnalysis) -> &Canvases<ExprId> {
+    let (module, mut keys) = (analysis.module(), Namesakes::default());
     let canvas = |&id: &ExprId| {
         let (binding, function) = (module.name_of(id)?, module.function(id)?);
-        let count = counts.entry(&binding.name).and_modify(|it| *it += 1).or_insert(1);
-        let key = if *count == 1 { binding.name.to_string() } else { format!("{}#{count}", binding.name) };
         let rank = binding.rank.map_or(String::new(), |it| format!("[{it}]"));
         let keyword = module.text(TextRange::new(module[id].range.start(), module[function.body].range.start()));
         let signature =
             format!("{}{rank} << {}", binding.name, keyword.split_whitespace().collect::<Vec<_>>().join(" "));
         let (name, range) = (binding.name.to_string(), module[id].whole);
-        Some((id, Canvas { key: CanvasKey::new(key), name, signature, range, name_range: binding.range }))
+        Some((Canvas { key: keys.canvas(&name), name, signature, range, name_range: binding.range }, id))
     };
-    module[Module::ROOT].elements.iter().filter_map(canvas).collect()
+    analysis.canvases.get_or_init(|| module[Module::ROOT].elements.iter().filter_map(canvas).collect())
 }
 
 pub fn draw(analysis: &PifagorAnalysis, view: &View) -> Option<Drawing> {
-    let (function, canvas) = canvases(analysis.module()).into_iter().find(|it| it.1.key == view.canvas)?;
+    let (canvas, function) = canvases(analysis).get(&view.canvas)?.clone();
     builder::build(analysis, view, function, canvas)
 }
 
 impl GraphFeatures for PifagorAnalysis {
     fn canvases(&self) -> Vec<Canvas> {
-        canvases(self.module()).into_iter().map(|it| it.1).collect()
+        canvases(self).listed()
     }
 
     fn diagram(&self, view: &View) -> Option<Diagram> {

@@ -47,7 +47,7 @@ fn other(message: impl Into<String>) -> Refusal {
 fn parsed(beside: &Module, text: &str) -> Result<Module, Refusal> {
     let file = Arc::new(beside.file.with_text(text));
     let module = Module::of_elements(file.clone(), file.range());
-    match module.diagnostics.first() {
+    match module.diagnostics.iter().find(|it| it.is_error()) {
         Some(error) => Err(Refusal::new(RefusalKind::Syntax, &error.message)),
         None if module[Module::ROOT].elements.is_empty() => {
             Err(Refusal::new(RefusalKind::Syntax, "a value is needed here"))
@@ -128,7 +128,7 @@ pub fn perform(analysis: &PifagorAnalysis, view: &View, gesture: &Gesture) -> Re
         let mut rewrite = Rewrite::new(analysis, ExprId(u32::MAX));
         rewrite.new_function(name)?;
         let Outcome { edits, after, .. } = rewrite.finish()?;
-        let canvas = canvases(after.module()).pop().ok_or_else(|| other("the end of the file has a syntax error"))?.1;
+        let canvas = canvases(&after).listed().pop().ok_or_else(|| other("the end of the file has a syntax error"))?;
         return Ok(Change { edits, view: View::new(canvas.key), ..Change::default() });
     }
     let drawing = draw(analysis, view).ok_or_else(|| other("the file has no such function"))?;
@@ -143,7 +143,8 @@ pub fn perform(analysis: &PifagorAnalysis, view: &View, gesture: &Gesture) -> Re
 fn change(old: &Module, before: &Drawing, view: &View, gesture: &Gesture, outcome: Outcome) -> Change {
     let new = outcome.after.module();
     let is_same = |id: ExprId| outcome.origin(new[id].range.start()) == Some(old[before.function].range.start());
-    let canvas = canvases(new).into_iter().find(|it| is_same(it.0)).map_or(view.canvas.clone(), |it| it.1.key);
+    let canvas =
+        canvases(&outcome.after).all().iter().find(|it| is_same(it.1)).map_or(&view.canvas, |it| &it.0.key).clone();
     let old_keys: FxHashMap<TextSize, &NodeKey> =
         before.legend.keys.iter().map(|(&id, key)| (landmark(old, id), key)).collect();
     let old_key = |id: ExprId| outcome.origin(landmark(new, id)).and_then(|it| old_keys.get(&it).copied());

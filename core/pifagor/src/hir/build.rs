@@ -13,7 +13,8 @@ use crate::{deeper, lexer};
 
 pub(super) fn build(parse: Parse, file: Arc<SourceFile>, kind: ScopeKind) -> Module {
     let (root, diagnostics) = (parse.root(), parse.diagnostics.clone());
-    let mut module = Module { file, parse, exprs: Vec::new(), bindings: Vec::new(), scopes: Vec::new(), diagnostics };
+    let (exprs, bindings, scopes, refused_names) = Default::default();
+    let mut module = Module { file, parse, exprs, bindings, scopes, refused_names, diagnostics };
     let scope = module.open_scope(kind, None, module.range_of(&root));
     module.fill(scope, &root);
     let root = &mut module.scopes[0];
@@ -148,6 +149,8 @@ impl Module {
 
     fn function_at(&mut self, node: &SyntaxNode, scope: ScopeId) -> Function {
         let (body, elements) = self.body(node, ScopeKind::Function, scope);
+        let refused = node.children().filter(|it| it.kind() == ERROR).flat_map(|it| tokens(&it).collect::<Vec<_>>());
+        self.refused_names.extend(refused.filter(|it| it.kind() == IDENT).map(|it| it.text().into()));
         let argument = node.children().find(|it| it.kind() == PARAMETER).map(|parameter| {
             let range = self.range_of(&parameter);
             let argument = self.leaf(ExprKind::Argument, range, body);

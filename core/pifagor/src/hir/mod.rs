@@ -24,6 +24,8 @@ pub struct Module {
     exprs: Vec<Expr>,
     bindings: Vec<Binding>,
     scopes: Vec<Scope>,
+    /// The names in `funcdef(a, b)`, which has its message already.
+    pub refused_names: Vec<Arc<str>>,
     /// Those of the parse too. What needs other files is not among them.
     pub diagnostics: Vec<Diagnostic>,
 }

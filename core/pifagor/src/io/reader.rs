@@ -18,11 +18,11 @@ const MAX_NESTING: usize = 1000;
 /// A longer list of like elements is more likely data than a set of arguments.
 const MAX_LIKE_FIELDS: usize = 4;
 
-/// The literal of a text, boxed. Empty text is the signal.
-pub fn read(file: &SourceFile) -> Result<Value, Box<Diagnostic>> {
+/// The literal of a text, boxed, and the warnings that it earns. Empty text is the signal.
+pub fn read(file: &SourceFile) -> Result<(Value, Vec<Diagnostic>), Box<Diagnostic>> {
     let (mut tokens, diagnostics) = lexer::lex(file, file.range());
-    if let Some(first) = diagnostics.into_iter().next() {
-        return Err(Box::new(Diagnostic { code: "bad-input", fixes: Vec::new(), ..first }));
+    if let Some(first) = diagnostics.iter().find(|it| it.is_error()) {
+        return Err(Box::new(Diagnostic { code: "bad-input", fixes: Vec::new(), ..first.clone() }));
     }
     tokens.retain(|it| !it.kind.is_trivia());
     let (mut reader, mut values) = (Reader { file, rest: &tokens }, Vec::new());
@@ -30,14 +30,19 @@ pub fn read(file: &SourceFile) -> Result<Value, Box<Diagnostic>> {
         reader.literal(&mut values, 0)?;
     }
     if !reader.rest.is_empty() {
-        let hint = "the input is one literal; several values go in a list, as in `(1, 2)`";
+        let hint = match (tokens[0].kind, reader.rest) {
+            (INT, [comma, next, ..]) if comma.kind == COMMA && next.range.start() == comma.range.end() => {
+                "a float has a point, as in `2.5`, never a comma; several values go in a list, as in `(2, 5)`"
+            }
+            _ => "the input is one literal; several values go in a list, as in `(1, 2)`",
+        };
         return Err(Box::new(reader.expected("the end of the input").hint(hint)));
     }
-    Ok(if values.len() > 1 {
-        list(Kinds::PARALLEL, values)
-    } else {
-        values.pop().unwrap_or_else(|| atom(Atom::Signal))
-    })
+    let value = match values.len() {
+        0 | 1 => values.pop().unwrap_or_else(|| atom(Atom::Signal)),
+        _ => list(Kinds::PARALLEL, values),
+    };
+    Ok((value, diagnostics))
 }
 
 fn atom(atom: Atom) -> Value {
@@ -78,7 +83,7 @@ impl<'a> Reader<'a> {
         match (kind(0), kind(1)) {
             _ if depth > MAX_NESTING => {
                 let message = format!("the input has lists nested more than {MAX_NESTING} deep");
-                return Err(Box::new(Diagnostic { message, ..self.expected("") }));
+                return Err(Box::new(Diagnostic { code: "too-deep", message, ..self.expected("") }));
             }
             pair @ ((L_PAREN, R_PAREN) | (L_BRACKET, R_BRACKET) | (L_BRACE, R_BRACE)) => {
                 let text = [pair.0, pair.1].map(|kind| self.eat(kind).unwrap_or_default()).concat();

@@ -1,6 +1,6 @@
 //! The parser's and the checker's messages, put together.
 
-use potok_syntax::{Diagnostic, Label, Severity, TextSize, nearest};
+use potok_syntax::{Diagnostic, Label, Severity, TextSize, nearest, pasted};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{SisalAnalysis, reuse};
@@ -128,7 +128,7 @@ impl SisalAnalysis {
             }
         }
         all.sort_by_key(|diagnostic| diagnostic.span.range.start());
-        all
+        pasted::tidy(&sources.files[file].file, all, &["value-count", "no-overload"])
     }
 
     /// The errors that keep a procedure from running: its own, or else those that spoilt a type that it uses.

@@ -28,6 +28,7 @@ use sources::Loader;
 pub use sources::Sources;
 
 use crate::check;
+use crate::diagram::DrawingAids;
 use crate::dialect::Dialect;
 use crate::hir::Body;
 use crate::library;
@@ -42,6 +43,7 @@ pub struct SisalAnalysis {
     bodies: Arc<[Slot]>,
     /// The expressions of a request or a live comment. They count as one more item.
     fragment: Option<Arc<Fragment>>,
+    drawing_aids: Arc<DrawingAids>,
 }
 
 impl SisalAnalysis {
@@ -65,7 +67,13 @@ impl SisalAnalysis {
                 }
             }
         }
-        Some(SisalAnalysis { sources: Arc::new(sources), declarations, bodies, fragment: None })
+        Some(SisalAnalysis {
+            sources: Arc::new(sources),
+            declarations,
+            bodies,
+            fragment: None,
+            drawing_aids: Arc::default(),
+        })
     }
 
     /// The same file with another text, among the same other files. Nothing is remembered of it.
@@ -86,6 +94,10 @@ impl SisalAnalysis {
     /// Any file of the program.
     pub fn parsed(&self, file: FileId) -> Option<(&Arc<SourceFile>, &Parse)> {
         self.sources.files.iter().find(|parsed| parsed.file.id() == file).map(|parsed| (&parsed.file, &parsed.parse))
+    }
+
+    pub(crate) fn drawing_aids(&self) -> &DrawingAids {
+        &self.drawing_aids
     }
 
     pub fn sisal_dialect(&self) -> Dialect {

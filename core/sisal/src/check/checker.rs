@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
 use super::loops::Frame;
+use super::sight::Sight;
 use crate::analysis::Sources;
 use crate::ast::{self, Node};
 use crate::codes::Problem;
@@ -34,8 +35,7 @@ pub(super) struct Checker<'a> {
     /// The user type whose constructor this is.
     pub constructing: Option<Ty>,
     pub body: Body,
-    /// The local names in sight, innermost last.
-    pub names: Vec<(Name, LocalId)>,
+    pub names: Sight,
     /// Bindings that the nearest [`Checker::scoped`] will put around its expression.
     pub pending: Vec<Binding>,
     pub loops: Vec<Frame>,
@@ -51,7 +51,7 @@ pub(super) struct Checker<'a> {
     pub subject: Vec<LocalId>,
     pub used_pragmas: FxHashSet<Place>,
     /// The prefix and infix operations so far: a cast of one needs parentheses.
-    pub operations: Vec<Place>,
+    pub operations: FxHashSet<Place>,
     /// How deep contracts are being met by generic procedures, and how many tries that has taken.
     pub witness_depth: u32,
     pub witness_tries: u32,
@@ -74,7 +74,7 @@ impl<'a> Checker<'a> {
             own_type: None,
             constructing: None,
             body: Body::default(),
-            names: Vec::new(),
+            names: Sight::default(),
             pending: Vec::new(),
             loops: Vec::new(),
             carrying: Vec::new(),
@@ -83,7 +83,7 @@ impl<'a> Checker<'a> {
             constructors: FxHashMap::default(),
             subject: Vec::new(),
             used_pragmas: FxHashSet::default(),
-            operations: Vec::new(),
+            operations: FxHashSet::default(),
             witness_depth: 0,
             witness_tries: 0,
         }
@@ -242,9 +242,7 @@ impl<'a> Checker<'a> {
     /// As [`Checker::show`], among names that must differ: those from number `from` on.
     pub fn show_once(&mut self, id: LocalId, from: usize) {
         let local = &self.body[id];
-        let same = self.names[from..]
-            .iter()
-            .find(|(name, _)| local.name.as_ref().is_some_and(|own| self.dialect.same_name(name, own)));
+        let same = local.name.as_ref().and_then(|own| self.names.named(own, self.dialect, from).next());
         if let Some((name, first)) = same {
             let problem = Problem::error("defined-twice", local.place, format!("`{name}` already has a value"))
                 .label(self.body[*first].place, "it got that value here")
@@ -259,7 +257,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn find_local(&self, name: &str) -> Option<LocalId> {
-        self.names.iter().rfind(|(known, _)| self.dialect.same_name(known, name)).map(|(_, id)| *id)
+        self.names.named(name, self.dialect, 0).next_back().map(|(_, id)| *id)
     }
 
     pub fn local(&mut self, id: LocalId) -> ExprId {

@@ -15,7 +15,7 @@ impl Checker<'_> {
     pub fn expr(&mut self, expr: &ast::Expr) -> ExprId {
         let place = self.place(expr);
         if matches!(expr, ast::Expr::Prefix(_) | ast::Expr::Binary(_) | ast::Expr::Compare(_)) {
-            self.operations.push(place);
+            self.operations.insert(place);
         }
         self.at_place(place, |it| {
             it.covered(&ast::pragmas(expr), |it| {

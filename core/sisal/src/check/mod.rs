@@ -18,6 +18,7 @@ mod positions;
 mod pragmas;
 mod records;
 mod reductions;
+mod sight;
 mod witnesses;
 mod written;
 

@@ -1,12 +1,10 @@
 //! Turns expressions into nodes and wires.
 
-use std::hash::{Hash, Hasher};
-
 use potok_lang::graph::{
-    Callee, Canvas, Diagram, Fold, Node, NodeKey, NodeKind, Place, Port, PortKey, ProbeKey, Section, Wire,
+    Callee, Canvas, Diagram, Fold, Namesakes, Node, NodeKey, NodeKind, Place, Port, PortKey, ProbeKey, Section, Wire,
 };
 use potok_syntax::TextRange;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::operands::{self, is_formula, is_global};
 use super::scopes::{Def, Scopes, bound_names};
@@ -18,9 +16,6 @@ use crate::names::Symbol;
 use crate::syntax::SyntaxKind::*;
 use crate::syntax::SyntaxNode;
 use crate::types::Ty;
-
-/// A path of unnamed nodes that is longer than this is replaced by its hash.
-const LONGEST_KEY: usize = 96;
 
 /// One value, on its way to an input.
 #[derive(Clone)]
@@ -49,7 +44,7 @@ pub(super) struct Builder<'a> {
     is_open: &'a dyn Fn(&NodeKey, &SyntaxNode) -> bool,
     /// The opened formula that is being drawn.
     formula: Option<NodeKey>,
-    keys: FxHashSet<NodeKey>,
+    keys: Namesakes,
     /// The names of outputs whose nodes do not show them.
     labels: FxHashMap<PortKey, String>,
     wires: Vec<Wire>,
@@ -69,7 +64,7 @@ pub(super) fn sketch(
         values: FxHashMap::default(),
         is_open,
         formula: None,
-        keys: FxHashSet::default(),
+        keys: Namesakes::default(),
         labels: FxHashMap::default(),
         wires: Vec::new(),
     };
@@ -109,23 +104,6 @@ pub(super) fn probe(range: TextRange, index: usize) -> Option<ProbeKey> {
 }
 
 impl Builder<'_> {
-    fn unique(&mut self, wish: &str) -> NodeKey {
-        let mut wish = wish.to_owned();
-        if wish.len() > LONGEST_KEY {
-            let mut hasher = rustc_hash::FxHasher::default();
-            wish.hash(&mut hasher);
-            wish = format!("~{:x}", hasher.finish());
-        }
-        let mut key = NodeKey::new(wish.as_str());
-        for count in 2.. {
-            if self.keys.insert(key.clone()) {
-                break;
-            }
-            key = NodeKey::new(format!("{wish}#{count}"));
-        }
-        key
-    }
-
     /// The key that a name has in the current section.
     pub fn key_for(&self, name: &str) -> String {
         if self.section.key.as_str().is_empty() { name.to_owned() } else { format!("{}/{name}", self.section.key) }
@@ -133,7 +111,7 @@ impl Builder<'_> {
 
     /// A node without ports. It is drawn once it is given to [`Builder::add`].
     pub fn node(&mut self, wish: &str, kind: NodeKind, title: String, syntax: &SyntaxNode) -> Node {
-        Node { key: self.unique(wish), kind, title, range: syntax.text_range(), ..Node::default() }
+        Node { key: self.keys.node(wish), kind, title, range: syntax.text_range(), ..Node::default() }
     }
 
     pub fn add(&mut self, node: Node, role: Role, syntax: &SyntaxNode) {

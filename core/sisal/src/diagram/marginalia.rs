@@ -1,8 +1,8 @@
 //! What stands beside the nodes: comments as notes, pragmas as badges, and diagnostics.
 
 use potok_lang::Analysis;
-use potok_lang::graph::{Badge, Diagram, NodeKey, Note, Section, SectionKey};
-use potok_syntax::{Diagnostic, TextRange, TextSize};
+use potok_lang::graph::{Badge, Diagram, NodeKey, Note, Section, SectionKey, Stretches, diagnostics_in};
+use potok_syntax::{Diagnostic, TextRange};
 use rustc_hash::FxHashMap;
 
 use super::shapes::{one_line, tokens};
@@ -10,7 +10,7 @@ use super::{Legend, Origin, Role, Slot};
 use crate::analysis::SisalAnalysis;
 use crate::ast::{self, AstNode, Node};
 use crate::syntax::SyntaxKind::*;
-use crate::syntax::SyntaxToken;
+use crate::syntax::{SyntaxNode, SyntaxToken};
 
 #[derive(Default)]
 struct Margins {
@@ -19,14 +19,12 @@ struct Margins {
     diagnostics: FxHashMap<NodeKey, Vec<Diagnostic>>,
 }
 
-/// The stretches of text that belong to nodes.
-struct Claims(Vec<(TextRange, NodeKey)>);
-
 pub(super) fn annotate(analysis: &SisalAnalysis, function: &ast::Function, diagram: &mut Diagram, legend: &mut Legend) {
-    let claims = Claims::new(diagram, legend);
+    let claims = claims(diagram, legend);
     let mut margins = Margins::default();
-    for diagnostic in analysis.diagnostics().into_iter().filter(|it| function.range().contains_range(it.span.range)) {
-        match claims.covering(diagnostic.span.range) {
+    let diagnostics = analysis.drawing_aids().diagnostics.get_or_init(|| analysis.diagnostics());
+    for diagnostic in diagnostics_in(diagnostics, function.range()).cloned() {
+        match claims.around(diagnostic.span.range) {
             Some(node) => margins.diagnostics.entry(node.clone()).or_default().push(diagnostic),
             None => diagram.diagnostics.push(diagnostic),
         }
@@ -38,23 +36,26 @@ pub(super) fn annotate(analysis: &SisalAnalysis, function: &ast::Function, diagr
     {
         let is_of_function = pragma.range().end() <= header.end();
         let owner = if is_of_function { diagram.root.nodes.last().map(|it| &it.key) } else { None };
-        let owner = owner.or_else(|| claims.after(pragma.range().end().max(body.start()), |_| true));
+        let owner = owner.or_else(|| claims.after(pragma.range().end().max(body.start())).next().map(|it| &it.1));
         let text = pragma.name().map_or("pragma".to_owned(), |name| name.text().to_owned());
         let tooltip = pragma.values().map_or(text.clone(), |it| format!("{text} = {}", one_line(it.syntax())));
         if let Some(owner) = owner {
             margins.badges.entry(owner.clone()).or_default().push(Badge { text, tooltip });
         }
     }
+    let sections: Stretches<&Section> = diagram.sections().map(|it| (it.range, it)).collect();
     for run in comment_runs(function) {
         let range = run[0].text_range().cover(run[run.len() - 1].text_range());
-        let holds = |section: &&Section| section.range.contains_range(range);
-        let section = diagram.sections().filter(holds).min_by_key(|it| it.range.len()).unwrap_or(&diagram.root);
-        let is_here = |key: &NodeKey| legend.parts.get(key).is_some_and(|part| part.section == section.key);
+        let section = sections.around(range).copied().unwrap_or(&diagram.root);
+        let is_near = |it: &&(TextRange, NodeKey)| section.range.intersect(it.0).is_some();
+        let is_here =
+            |it: &&(TextRange, NodeKey)| legend.parts.get(&it.1).is_some_and(|part| part.section == section.key);
         let about = match () {
             () if range.end() <= function.range().start() => None,
-            () if starts_line(&run[0]) => claims.after(range.end(), is_here),
-            () => claims.before(range.start(), is_here),
+            () if starts_line(&run[0]) => claims.after(range.end()).take_while(is_near).find(is_here),
+            () => claims.before(range.start()).take_while(is_near).find(is_here),
         };
+        let about = about.map(|it| &it.1);
         let stem = format!("note on {}", about.map_or(section.key.as_str(), NodeKey::as_str));
         let mut keys = (1..).map(|count| NodeKey::new(format!("{stem}#{count}")));
         let key = keys.find(|key| !legend.notes.contains_key(key)).unwrap_or_default();
@@ -85,10 +86,9 @@ fn comment_runs(function: &ast::Function) -> Vec<Vec<SyntaxToken>> {
     all.reverse();
     let mut runs: Vec<Vec<SyntaxToken>> = Vec::new();
     for comment in all.into_iter().chain(tokens(function.syntax())) {
-        let owner = comment.parent_ancestors().find(|it| it.kind() == FUNCTION);
-        let is_nested =
-            owner.is_some_and(|it| it != *function.syntax() && function.range().contains_range(it.text_range()));
-        if !comment.kind().is_comment() || is_nested || !ast::is_prose(comment.text()) {
+        let owner = || comment.parent_ancestors().find(|it| it.kind() == FUNCTION);
+        let is_nested = |it: SyntaxNode| it != *function.syntax() && function.range().contains_range(it.text_range());
+        if !comment.kind().is_comment() || owner().is_some_and(is_nested) || !ast::is_prose(comment.text()) {
             continue;
         }
         let above = comment.prev_token().filter(|space| line_breaks(space) == 1).and_then(|space| space.prev_token());
@@ -100,48 +100,31 @@ fn comment_runs(function: &ast::Function) -> Vec<Vec<SyntaxToken>> {
     runs
 }
 
-impl Claims {
-    fn new(diagram: &Diagram, legend: &Legend) -> Claims {
-        let mut claims = Vec::new();
-        for node in diagram.nodes() {
-            let mut claim = |range| claims.push((range, node.key.clone()));
-            claim(node.range);
-            let is_result = legend.parts.get(&node.key).is_some_and(|part| matches!(part.role, Role::Result(_)));
-            for input in node.inputs.iter().filter_map(|port| legend.inputs.get(&port.key)) {
-                let is_made = |from| matches!(legend.outputs.get(from).map(|it| &it.origin), Some(Origin::Unnamed(..)));
-                match &input.slot {
-                    Slot::Written(value, _) if !input.source.as_ref().is_some_and(is_made) => claim(value.text_range()),
-                    Slot::Missing(at, _) if is_result => claim(TextRange::empty(*at)),
-                    _ => {}
-                }
-            }
-            for output in node.outputs.iter().filter_map(|port| legend.outputs.get(&port.key)) {
-                let Origin::Named(def) = &output.origin else { continue };
-                let definition = def.name.syntax().ancestors().nth(2).filter(|it| it.kind() == DEFINITION);
-                if let Some(definition) = definition.filter(|_| !def.previous) {
-                    claim(def.name.range());
-                    claim(definition.text_range());
-                }
+/// The stretches of text that belong to nodes.
+fn claims(diagram: &Diagram, legend: &Legend) -> Stretches<NodeKey> {
+    let mut claims = Vec::new();
+    for node in diagram.nodes() {
+        let mut claim = |range| claims.push((range, node.key.clone()));
+        claim(node.range);
+        let is_result = legend.parts.get(&node.key).is_some_and(|part| matches!(part.role, Role::Result(_)));
+        for input in node.inputs.iter().filter_map(|port| legend.inputs.get(&port.key)) {
+            let is_made = |from| matches!(legend.outputs.get(from).map(|it| &it.origin), Some(Origin::Unnamed(..)));
+            match &input.slot {
+                Slot::Written(value, _) if !input.source.as_ref().is_some_and(is_made) => claim(value.text_range()),
+                Slot::Missing(at, _) if is_result => claim(TextRange::empty(*at)),
+                _ => {}
             }
         }
-        Claims(claims)
+        for output in node.outputs.iter().filter_map(|port| legend.outputs.get(&port.key)) {
+            let Origin::Named(def) = &output.origin else { continue };
+            let definition = def.name.syntax().ancestors().nth(2).filter(|it| it.kind() == DEFINITION);
+            if let Some(definition) = definition.filter(|_| !def.previous) {
+                claim(def.name.range());
+                claim(definition.text_range());
+            }
+        }
     }
-
-    fn covering(&self, range: TextRange) -> Option<&NodeKey> {
-        self.0.iter().filter(|it| it.0.contains_range(range)).min_by_key(|it| it.0.len()).map(|it| &it.1)
-    }
-
-    /// The largest of those that start first.
-    fn after(&self, offset: TextSize, counts: impl Fn(&NodeKey) -> bool) -> Option<&NodeKey> {
-        let later = self.0.iter().filter(|it| it.0.start() >= offset && counts(&it.1));
-        later.min_by_key(|it| (it.0.start(), std::cmp::Reverse(it.0.len()))).map(|it| &it.1)
-    }
-
-    /// The largest of those that end last.
-    fn before(&self, offset: TextSize, counts: impl Fn(&NodeKey) -> bool) -> Option<&NodeKey> {
-        let earlier = self.0.iter().filter(|it| it.0.end() <= offset && counts(&it.1));
-        earlier.max_by_key(|it| (it.0.end(), it.0.len())).map(|it| &it.1)
-    }
+    claims.into_iter().collect()
 }
 
 impl Margins {

@@ -19,7 +19,7 @@ use potok_lang::graph::{
 use potok_syntax::{TextRange, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use canvases::{functions, live_calls, parameters};
+pub(crate) use canvases::{DrawingAids, functions, live_calls, parameters};
 pub(crate) use facts::Facts;
 
 use crate::analysis::SisalAnalysis;
@@ -110,7 +110,7 @@ pub(crate) enum Origin {
 
 impl Sketch {
     pub fn new(analysis: &SisalAnalysis, view: &View) -> Option<Sketch> {
-        let (canvas, function) = functions(analysis).into_iter().find(|(canvas, _)| canvas.key == view.canvas)?;
+        let (canvas, function) = canvases::function_of(analysis, &view.canvas)?;
         Some(builder::sketch(analysis, canvas, function, &|key, _| view.opened.contains(key)))
     }
 
@@ -127,7 +127,7 @@ impl Sketch {
 
 impl GraphFeatures for SisalAnalysis {
     fn canvases(&self) -> Vec<Canvas> {
-        functions(self).into_iter().map(|(canvas, _)| canvas).collect()
+        canvases::canvases(self).listed()
     }
 
     fn diagram(&self, view: &View) -> Option<Diagram> {

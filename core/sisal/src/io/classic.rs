@@ -31,7 +31,14 @@ impl Reader<'_> {
             (Shape::Union(tags), Some(b'(')) => Some(nested(|| self.classic_union(tags))?),
             _ => None,
         };
-        value.ok_or_else(|| self.mismatch(shape, &self.classic_example(shape, 2)))
+        let value = value.ok_or_else(|| self.mismatch(shape, &self.classic_example(shape, 2)))?;
+        // Notes may follow the last argument, even after a comma.
+        let is_note = self.rest().strip_prefix(',').is_some_and(|it| !it.starts_with(|c: char| c.is_ascii_digit()));
+        if !is_note && let Err(error) = self.end_value() {
+            value.dispose();
+            return Err(error);
+        }
+        Ok(value)
     }
 
     /// Either kind of real takes both `e` and `d` before the exponent.

@@ -74,10 +74,8 @@ impl Reader<'_> {
             _ => None,
         };
         let value = value.ok_or_else(|| self.mismatch(shape, &self.fibre_example(shape, 2)))?;
-        if self.rest().starts_with(',') {
+        if let Err(error) = self.end_value() {
             value.dispose();
-            let mut error = self.expected("a space after the value");
-            error.hint.get_or_insert_with(|| "in Fibre, values are separated by spaces, without commas".to_owned());
             return Err(error);
         }
         Ok(value)

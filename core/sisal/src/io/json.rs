@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use potok_ir::{Array, Dim, Stream, Value};
-use potok_syntax::Diagnostic;
+use potok_syntax::{Diagnostic, pasted};
 
 use super::reader::{Cells, Read, Reader, Values, error_of, nested, string};
 use super::spelling::JSON_ERROR;
@@ -117,6 +117,9 @@ impl<'a> Reader<'a> {
             if count > 0 && !self.eat(b',') {
                 return Err(self.expected(&format!("`,` or `{}`", closer as char)));
             }
+            if count > 0 && opener == b'[' {
+                self.doubt_comma();
+            }
             item(self)?;
             count += 1;
         }
@@ -159,6 +162,9 @@ impl<'a> Reader<'a> {
             let (key, start, end) = reader.json_key()?;
             reader.param = outer;
             let Some(index) = members.iter().position(|member| member.name == key) else {
+                if members.iter().any(|member| member.name == pasted::plain(&key)) {
+                    return Err(reader.error(start, end, pasted::cause(&key).unwrap_or_default()));
+                }
                 reader.warn(start, end, format!("there is no {kind} `{}`, so this key is ignored", key.escape_debug()));
                 return reader.skip_json();
             };
@@ -195,7 +201,10 @@ impl<'a> Reader<'a> {
 
     /// A key that is missing has often been misspelt.
     fn with_unknown_keys(&self, error: Diagnostic) -> Diagnostic {
-        self.warnings.iter().fold(error, |error, warning| error.label(warning.span, "this key names nothing"))
+        self.warnings
+            .iter()
+            .filter(|warning| warning.fixes.is_empty())
+            .fold(error, |error, warning| error.label(warning.span, "this key names nothing"))
     }
 
     fn json_union(&mut self, tags: &[Member]) -> Read<Value> {
@@ -204,7 +213,7 @@ impl<'a> Reader<'a> {
         let Some(tag) = tags.iter().position(|tag| tag.name == key) else {
             let names: Vec<&str> = tags.iter().map(|tag| tag.name.as_str()).collect();
             let message = format!("there is no tag `{}`: the tags are `{}`", key.escape_debug(), names.join("`, `"));
-            return Err(self.error(start, end, message));
+            return Err(Box::new(Diagnostic { hint: pasted::cause(&key), ..*self.error(start, end, message) }));
         };
         let mut payload = Values(vec![self.json_value(tags[tag].shape)?]);
         self.require(b'}', "after the one tag of a union")?;

@@ -1,7 +1,7 @@
 //! What the Fibre and JSON readers share: a place in the text, messages about it, and the storage of elements.
 
 use potok_ir::{Array, Dim, Value};
-use potok_syntax::{Diagnostic, SourceFile, Span, TextRange, TextSize};
+use potok_syntax::{Diagnostic, SourceFile, Span, TextRange, TextSize, commas, pasted};
 
 use super::{EntryIo, Member, Shape, ShapeId, Shapes};
 use crate::dialect::Dialect;
@@ -24,6 +24,7 @@ pub(super) struct Reader<'a> {
     pub param: Option<&'a Member>,
     /// How many elements the text has left out so far.
     pub padding: u64,
+    doubts_commas: bool,
     file: &'a SourceFile,
     pub warnings: Vec<Diagnostic>,
 }
@@ -32,7 +33,18 @@ impl<'a> Reader<'a> {
     pub fn new(io: &'a EntryIo, file: &'a SourceFile) -> Reader<'a> {
         let EntryIo { shapes, params, dialect, .. } = io;
         let (text, warnings) = (file.text(), Vec::new());
-        Reader { shapes, params, dialect: *dialect, text, at: 0, param: None, padding: 0, file, warnings }
+        Reader {
+            shapes,
+            params,
+            dialect: *dialect,
+            text,
+            at: 0,
+            param: None,
+            padding: 0,
+            doubts_commas: false,
+            file,
+            warnings,
+        }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -47,7 +59,8 @@ impl<'a> Reader<'a> {
                 [b'#', ..] if self.dialect.is_classic() => {
                     self.at += self.rest().find(['\n', '\r']).unwrap_or(self.rest().len())
                 }
-                [0x1a, ..] if self.dialect.is_classic() => self.at += 1,
+                [0x1a, ..] => self.at += 1,
+                [0x80..=0xff, ..] if self.odd_blank() > 0 => self.at += self.odd_blank(),
                 [b'/', b'/', ..] => self.at += self.rest().find(['\n', '\r']).unwrap_or(self.rest().len()),
                 [b'/', b'*', ..] => match self.rest()[2..].find("*/") {
                     Some(length) => self.at += length + 4,
@@ -55,6 +68,43 @@ impl<'a> Reader<'a> {
                 },
                 rest => return rest.first().copied(),
             }
+        }
+    }
+
+    /// The length of the special space that comes next, or 0. One that may stand inside a number or word is no space.
+    fn odd_blank(&self) -> usize {
+        let blank = self.rest().chars().next().filter(|&c| pasted::is_blank(c));
+        let Some(blank) = blank else { return 0 };
+        let (before, after) = (&self.text[..self.at], &self.rest()[blank.len_utf8()..]);
+        let is_inside = match pasted::is_invisible(blank) {
+            true => before.ends_with(is_in_word) && after.starts_with(is_in_word),
+            // Spreadsheets write a thousand as `1 000`.
+            false => {
+                before.ends_with(|c: char| c.is_ascii_digit())
+                    && after.bytes().take_while(u8::is_ascii_digit).count() == 3
+            }
+        };
+        if is_inside { 0 } else { blank.len_utf8() }
+    }
+
+    /// Fails if the value that has just been read goes on in a way that was not understood.
+    pub fn end_value(&mut self) -> Read<()> {
+        let is_odd = self.rest().starts_with(|c: char| !c.is_ascii()) && self.odd_blank() == 0;
+        if !is_odd && !self.rest().starts_with(',') {
+            return Ok(());
+        }
+        let mut error = self.expected("a space after the value");
+        error.hint.get_or_insert_with(|| "in Fibre, values are separated by spaces, without commas".to_owned());
+        Err(error)
+    }
+
+    /// Warns, once, if the comma that has just been taken more likely belongs to a number.
+    pub fn doubt_comma(&mut self) {
+        if !self.doubts_commas
+            && let Some(warning) = commas::warning(self.file, [TextSize::new(self.at as u32 - 1)])
+        {
+            self.doubts_commas = true;
+            self.warnings.push(Diagnostic { message: self.in_context(warning.message.clone()), ..warning });
         }
     }
 
@@ -167,7 +217,11 @@ impl<'a> Reader<'a> {
         };
         let start = if token.is_empty() { self.text.trim_end().len() } else { start };
         let mut error = self.error(start, start + token.len(), format!("expected {what}, found {found}"));
-        if self.is_at_decimal_comma() {
+        let next = rest[token.len()..].chars().next().filter(|&c| !word.is_empty() && !pasted::is_blank(c));
+        if let Some(odd) = token.chars().chain(next).find(|c| !c.is_ascii()) {
+            let remedy = if odd.is_whitespace() { "; write a number without spaces" } else { "" };
+            error.hint = pasted::cause(&odd.to_string()).map(|cause| cause + remedy);
+        } else if self.is_at_decimal_comma() {
             error.hint = Some("a real is written with a point, as in `2.5`, never with a comma".to_owned());
         }
         error
@@ -187,6 +241,10 @@ impl<'a> Reader<'a> {
             return self.error(self.at, self.at, format!("a value of type `{name}` cannot be written as input"));
         }
         let mut error = self.expected(&format!("a value of type `{name}`"));
+        let key = self.rest().strip_prefix('{').and_then(|it| it.trim_start_matches(pasted::is_blank).chars().next());
+        if let Some(quote) = key.filter(|&c| c == '\'' || pasted::closers(c).is_some()) {
+            error.hint = Some(format!("the keys of JSON stand in plain double quotes, not in `{quote}`"));
+        }
         error.hint.get_or_insert_with(|| format!("such a value is written like `{example}`"));
         error
     }
@@ -210,6 +268,10 @@ impl<'a> Reader<'a> {
     fn span(&self, start: usize, end: usize) -> Span {
         self.file.span(TextRange::new(TextSize::new(start as u32), TextSize::new(end as u32)))
     }
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_ascii_alphanumeric() || matches!(c, '.' | '+' | '-' | '_')
 }
 
 fn shortened(token: &str) -> String {

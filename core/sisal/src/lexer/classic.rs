@@ -1,6 +1,6 @@
 //! The tokens of Sisal 1.2: words in any letter case, `%` comments, and the lines that name an entry or include a file.
 
-use potok_syntax::Diagnostic;
+use potok_syntax::{Diagnostic, pasted};
 
 use super::{Lexer, is_word, range};
 use crate::syntax::SyntaxKind::{self, *};
@@ -14,10 +14,10 @@ fn is_blank(byte: u8) -> bool {
 /// Some programs put their types or their `global`s before that word.
 pub(crate) fn opens(text: &str) -> bool {
     let lines =
-        text.split(['\n', '\r']).map(|line| line.trim_start_matches(|c: char| c.is_ascii() && is_blank(c as u8)));
+        text.split(['\n', '\r']).map(|line| line.trim_start_matches(|c: char| c.is_control() || pasted::is_blank(c)));
     let mut lines = lines.filter(|line| !line.is_empty() && !line.starts_with('#'));
     let first = lines.next().unwrap_or_default();
-    let begins = |line: &str, word| after_word(line, word).is_some_and(|rest| !rest.starts_with(':'));
+    let begins = |line: &str, word| after_word(&pasted::plain(line), word).is_some_and(|rest| !rest.starts_with(':'));
     if begins(first, "type") || begins(first, "global") {
         let mut head = lines.take_while(|line| !begins(line, "function") && !line.contains("/*"));
         return head.any(|line| begins(line, "define") && !line.contains(':'));

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use potok_syntax::pasted;
+
 use crate::dialect::Dialect;
 use crate::syntax::SyntaxKind::{self, *};
 
@@ -49,6 +51,11 @@ pub(crate) fn read(
     unknown: &mut Vec<Range<usize>>,
 ) -> Result<LiteralValue, Flaw> {
     match kind {
+        // The lexer has said what is odd in it.
+        INT | REAL if !text.is_ascii() => {
+            let plain = pasted::plain(text);
+            read(kind, if plain.is_ascii() { &plain } else { "0" }, dialect, unknown)
+        }
         REAL if dialect.is_classic() => classic_real(text),
         INT => integer(text).map(LiteralValue::Integer),
         REAL => real(text).map(LiteralValue::Real),
@@ -131,8 +138,7 @@ pub(crate) fn closers(opener: char) -> &'static [char] {
     match opener {
         '"' => &['"'],
         '\'' => &['\''],
-        '‘' | '’' => &['’', '‘', '\''],
-        _ => &['”', '“', '"'],
+        _ => pasted::closers(opener).unwrap_or(&['"']),
     }
 }
 

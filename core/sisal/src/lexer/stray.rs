@@ -1,85 +1,113 @@
-//! Characters outside the alphabet: typographic signs are read as their plain twins, and the others are ignored.
+//! Characters outside the alphabet: typographic signs are read as their plain twins, a word with a foreign letter is
+//! refused as one token, and the others are ignored.
 
-use potok_syntax::{Diagnostic, TextEdit};
+use potok_syntax::{Diagnostic, TextEdit, pasted};
 
-use super::{Lexer, range};
+use super::{Lexed, Lexer, range};
 use crate::syntax::SyntaxKind::{self, *};
-
-const QUOTES: [char; 4] = ['“', '”', '‘', '’'];
-const DASHES: [char; 3] = ['–', '—', '−'];
-
-/// What a person who typed `c` most likely meant.
-fn meant(c: char) -> Option<String> {
-    let sign = match c {
-        '×' | '·' | '∗' => "*",
-        '÷' => "/",
-        '≤' => "<=",
-        '≥' => ">=",
-        '≠' => "!=",
-        '…' => "..",
-        '«' | '»' | '„' => "\"",
-        '{' => "[",
-        '}' => "]",
-        _ if c.is_whitespace() => " ",
-        _ => {
-            let twin = "аеорсухАВЕКМНОРСТХ".chars().position(|letter| letter == c)?;
-            &"aeopcyxABEKMHOPCTX"[twin..=twin]
-        }
-    };
-    Some(sign.to_owned())
-}
 
 impl Lexer<'_> {
     pub(super) fn outside_alphabet(&mut self) -> SyntaxKind {
-        let start = self.at;
         let first = self.rest().chars().next().unwrap_or_default();
-        if QUOTES.contains(&first) {
+        if pasted::closers(first).is_some() {
             return self.quoted();
         }
-        self.at += first.len_utf8();
-        if DASHES.contains(&first) {
-            let place = range(start, self.at);
-            let diagnostic =
-                Diagnostic::warning("typographic-sign", self.file.span(place), format!("`{first}` is read as `-`"));
-            self.out.diagnostics.push(diagnostic.fix("Write `-`", vec![TextEdit::replace(place, "-")]));
-            return MINUS;
-        }
-        let goes_on = |c: &char| (!c.is_ascii() || *c == first) && !QUOTES.contains(c) && !DASHES.contains(c);
+        let is_blank = pasted::is_blank(first);
+        let goes_on =
+            |c: &char| if is_blank { pasted::is_blank(*c) && !c.is_ascii() || *c == first } else { *c == first };
         self.at += self.rest().chars().take_while(goes_on).map(char::len_utf8).sum::<usize>();
-        self.stray(start, first);
-        STRAY
+        if is_blank { WHITESPACE } else { STRAY }
     }
 
-    fn stray(&mut self, start: usize, first: char) {
-        let (place, text) = (range(start, self.at), &self.text[start..self.at]);
-        let shown = match text.chars().take(20).collect::<String>() {
-            shown if shown.escape_debug().eq(shown.chars()) || first == '\\' => format!("`{shown}`"),
-            _ => format!("the character U+{:04X}", u32::from(first)),
+    /// Looks again at the token of this kind that was cut from `start` to here, if there is more than ASCII about it.
+    pub(super) fn as_it_looks(&mut self, kind: SyntaxKind, start: usize) -> SyntaxKind {
+        if kind == WHITESPACE {
+            self.odd_blank(start);
+        }
+        if (kind.is_trivia() && kind != STRAY) || matches!(kind, STRING | CHAR | PRAGMA | INCLUDE) {
+            return kind;
+        }
+        let cut = |text: &str| {
+            let (preprocessor, out) = (Default::default(), Lexed::default());
+            let mut plain = Lexer { file: self.file, text, at: 0, mode: self.mode, preprocessor, out };
+            let kind = plain.any_token();
+            (!kind.is_trivia() && !matches!(kind, STRING | CHAR | PRAGMA | INCLUDE)).then_some((kind, plain.at))
+        };
+        let Some((kind, length)) = pasted::recut(&self.text[start..], self.at - start, cut) else {
+            if kind == STRAY {
+                self.out.diagnostics.push(self.stray(start, self.at));
+            }
+            return kind;
+        };
+        self.at = start + length;
+        let (text, span) = (&self.text[start..self.at], self.file.span(range(start, self.at)));
+        let diagnostic = match text.contains(|c: char| !c.is_ascii() && (c.is_alphanumeric() || pasted::is_blank(c))) {
+            true => Diagnostic::error("syntax", span, pasted::cause(text).unwrap_or_default()),
+            false => {
+                Diagnostic::warning("typographic-sign", span, format!("`{text}` is read as `{}`", pasted::plain(text)))
+            }
+        };
+        self.out.diagnostics.push(pasted::with_plain_fix(self.file, diagnostic));
+        kind
+    }
+
+    /// Joined files keep their byte order marks, which nobody can see or needs to hear of.
+    fn odd_blank(&mut self, start: usize) {
+        if let Some(odd) = self.text[start..self.at].chars().find(|&c| !c.is_ascii() && c != '\u{feff}') {
+            let message = format!("{} is read as a space", pasted::name_of(odd));
+            let diagnostic = Diagnostic::warning("stray-character", self.file.span(range(start, self.at)), message);
+            self.out.diagnostics.push(pasted::with_plain_fix(self.file, diagnostic));
+        }
+    }
+
+    fn stray(&self, start: usize, end: usize) -> Diagnostic {
+        let (place, text) = (range(start, end), &self.text[start..end]);
+        let first = text.chars().next().unwrap_or_default();
+        let shown = match first.is_alphabetic() {
+            true => format!("`{}`", text.chars().take(20).collect::<String>()),
+            false => pasted::name_of(first),
         };
         let message = format!("{shown} is not in Sisal's alphabet, and is ignored");
         let mut diagnostic = Diagnostic::warning("stray-character", self.file.span(place), message);
         if first.is_alphabetic() {
-            diagnostic = diagnostic.hint("names are written with Latin letters, digits and `_`");
+            diagnostic = diagnostic.hint(format!("names have Latin letters, not {}", pasted::name_of(first)));
         }
-        self.out.diagnostics.push(match text.chars().map(meant).collect::<Option<String>>() {
-            Some(plain) if plain.trim().is_empty() => {
-                diagnostic.fix("Write a plain space", vec![TextEdit::replace(place, plain)])
+        match text.replace('{', "[").replace('}', "]") {
+            plain if plain != text => diagnostic.fix(format!("Write `{plain}`"), vec![TextEdit::replace(place, plain)]),
+            _ => diagnostic.fix("Remove it", vec![TextEdit::delete(place)]),
+        }
+    }
+
+    /// The language ignores a word that has no Latin letter. Only where a name is needed is it taken for one.
+    pub(super) fn skip_foreign_words(&mut self) {
+        for index in 0..self.out.diagnostics.len() {
+            let (place, tokens) = (self.out.diagnostics[index].span.range, &self.out.tokens);
+            let at = tokens.partition_point(|token| token.range.start() < place.start());
+            let is_word = tokens.get(at).is_some_and(|token| (token.kind, token.range) == (IDENT, place));
+            if !is_word || self.text[place].contains(|c: char| c.is_ascii()) {
+                continue;
             }
-            Some(plain) => diagnostic.fix(format!("Write `{plain}`"), vec![TextEdit::replace(place, plain)]),
-            None => diagnostic.fix("Remove it", vec![TextEdit::delete(place)]),
-        });
+            let mut before =
+                tokens[..at].iter().rev().take(100).map(|token| token.kind).filter(|kind| !kind.is_trivia());
+            let next = tokens[at + 1..].iter().map(|token| token.kind).find(|kind| !kind.is_trivia());
+            let is_spare = match (before.next(), before.next(), next) {
+                (_, Some(END_KW), _) | (Some(IDENT | INT | REAL | STRING | CHAR | R_PAREN | R_BRACKET), ..) => true,
+                (Some(MODULE_KW | INTERFACE_KW | IMPORT_KW), ..) => false,
+                (.., Some(IDENT | INT | REAL | STRING | CHAR | LET_KW | IF_KW | FOR_KW)) => true,
+                (None | Some(SEMICOLON), _, Some(next)) => next.is_keyword(),
+                _ => false,
+            };
+            if is_spare {
+                self.out.tokens[at].kind = STRAY;
+                self.out.diagnostics[index] = self.stray(place.start().into(), place.end().into());
+            }
+        }
     }
 
     pub(super) fn typographic_quotes(&mut self, start: usize, closers: &[char]) {
-        let plain = if closers.contains(&'"') { '"' } else { '\'' };
-        let mut inner = self.text[start..self.at].chars();
-        let opener = inner.next().unwrap_or(plain);
-        let mut edits = vec![TextEdit::replace(range(start, start + opener.len_utf8()), plain)];
-        if let Some(closer) = inner.next_back().filter(|c| closers.contains(c)) {
-            edits.push(TextEdit::replace(range(self.at - closer.len_utf8(), self.at), plain));
-        }
-        let span = self.file.span(range(start, self.at));
-        let diagnostic = Diagnostic::warning("typographic-sign", span, format!("`{opener}` is read as `{plain}`"));
-        self.out.diagnostics.push(diagnostic.fix("Write plain quotes", edits));
+        let opener = self.text[start..].chars().next().unwrap_or_default();
+        let message = format!("`{opener}` is read as `{}`", closers.last().unwrap_or(&'"'));
+        let diagnostic = Diagnostic::warning("typographic-sign", self.file.span(range(start, self.at)), message);
+        self.out.diagnostics.push(pasted::with_plain_fix(self.file, diagnostic));
     }
 }

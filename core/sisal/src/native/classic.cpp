@@ -62,6 +62,8 @@ void Reader::classic_value(Written written) {
     } else {
         mismatch(written, classic_example(written, 2));
     }
+    // Notes may follow the last argument, even after a comma.
+    if (!follows(",") || is_digit(file.content[at + 1])) end_value();
 }
 
 /// Either kind of real takes both `e` and `d` before the exponent. `lower` is the next word in lower case.

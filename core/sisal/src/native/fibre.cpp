@@ -85,7 +85,7 @@ void Reader::fibre_value(Written written) {
     } else {
         mismatch(written, fibre_example(written, 2));
     }
-    if (follows(",")) expected("a space after the value", "in Fibre, values are separated by spaces, without commas");
+    end_value();
 }
 
 bool Reader::fibre_integer(Int& value) {

@@ -185,6 +185,7 @@ template <class Item> Word Reader::json_list(char opener, Item item) {
     Word count = 0;
     for (; !eat(closer); count++) {
         if (count > 0 && !eat(',')) expected("`,` or " + ticked({&closer, 1}));
+        if (count > 0 && opener == '[') doubt_comma();
         item();
     }
     return count;
@@ -213,6 +214,7 @@ const Member* Reader::json_members(List<const Type*> types, List<Member> members
         std::size_t index = position_of(members, key);
         param = outer;
         if (index == members.count) {
+            if (odd_key.empty()) odd_key = odd_cause(key);
             warn(start, "there is no " + std::string(kind) + " " + ticked(key) + ", so this key is ignored");
             return skip_json();
         }

@@ -10,8 +10,8 @@ constexpr std::size_t MOST_WARNINGS = 10, MOST_QUOTED = 40;
 std::string shortened(std::string_view token) {
     std::u32string characters = characters_of(token.substr(0, 4 * MOST_QUOTED + 4));
     std::string shown;
-    for (char32_t c : characters.substr(0, MOST_QUOTED)) c < 32 || c == 127 ? void(shown += '?') : append_utf8(shown, c);
-    return ticked(characters.size() > MOST_QUOTED ? shown + "…" : shown);
+    for (char32_t c : characters.substr(0, MOST_QUOTED)) append_utf8(shown, c);
+    return ticked(visible(shown) + (characters.size() > MOST_QUOTED ? "…" : ""));
 }
 
 std::string type_of(const Member& member) { return signature.notations[member.notation].name; }
@@ -22,8 +22,10 @@ std::string type_of(const Member& member) { return signature.notations[member.no
 int Reader::peek() {
     for (; at < text.size(); at++) {
         char next = text[at];
-        if (next == ' ' || (next >= '\t' && next <= '\r') || (is_classic && next == 0x1a)) continue;
-        if ((next == '/' && follows("//")) || (is_classic && next == '#'))
+        if (next == ' ' || (next >= '\t' && next <= '\r') || next == 0x1a) continue;
+        if (next & 0x80 && odd_blank() > 0)
+            at += odd_blank() - 1;
+        else if ((next == '/' && follows("//")) || (is_classic && next == '#'))
             at = std::min(text.find_first_of("\n\r", at), text.size()) - 1;
         else if (next == '/' && follows("/*") && text.find("*/", at + 2) != text.npos)
             at = text.find("*/", at + 2) + 1;
@@ -31,6 +33,50 @@ int Reader::peek() {
             return std::uint8_t(next);
     }
     return END_OF_TEXT;
+}
+
+/// The length of the special space that comes next, or 0. One that may stand inside a number or word is no space.
+std::size_t Reader::odd_blank() const {
+    auto [blank, length] = first_character(text.substr(at));
+    auto is_in_word = [](char c) { return digit_of(c) < 36 || c == '.' || c == '+' || c == '-' || c == '_'; };
+    char before = at > 0 ? text[at - 1] : ' ';
+    // Spreadsheets write a thousand as `1 000`.
+    bool is_inside = is_invisible(blank) ? is_in_word(before) && is_in_word(file.content[at + length])
+                                         : is_digit(before) && after_digits(at + length) == at + length + 3;
+    return is_blank(blank) && !is_inside ? length : 0;
+}
+
+/// Fails if the value that has just been read goes on in a way that was not understood.
+void Reader::end_value() {
+    if (follows(",") || (file.content[at] & 0x80 && odd_blank() == 0))
+        expected("a space after the value", "in Fibre, values are separated by spaces, without commas");
+}
+
+/// The digits on both sides of a comma, if together they could be one number.
+std::string_view Reader::pair_at(std::size_t comma) const {
+    auto byte = [&](std::size_t at) { return at < text.size() ? text[at] : ' '; };
+    std::size_t start = comma, end = after_digits(comma + 1);
+    while (is_digit(byte(start - 1))) start--;
+    std::size_t sign = start - (byte(start - 1) == '-' && byte(start - 2) != ' ');
+    bool began_before = byte(start - 1) == '.' || (is_digit(byte(sign - 2)) && (byte(sign - 1) == ',' || (byte(sign - 1) | 32) == 'e'));
+    bool goes_on = (byte(end) == '.' || byte(end) == ',') && (is_digit(byte(end + 1)) || byte(end + 1) == '-');
+    return byte(comma) == ',' && start < comma && comma + 1 < end && !began_before && !goes_on ? text.substr(start, end - start) : "";
+}
+
+/// Warns, once, if the spacing shows that the comma which has just been taken more likely belongs to a number.
+void Reader::doubt_comma() {
+    std::string number(doubts_commas ? "" : pair_at(at - 1));
+    if (number.empty()) return;
+    auto past = [&](const char* set, std::size_t from) { return std::min(text.find_first_not_of(set, from), text.size()); };
+    std::size_t comma = number.find(','), start = at - 1 - comma, sign = start - (text[start - 1] == '-');
+    std::size_t end = past("0123456789eE+-", at);
+    std::string_view after = text.substr(end, 2);
+    bool is_spaced = (sign >= 2 && text.substr(sign - 2, 2) == ", ") || after == ", ";
+    bool is_column = (after == ",\n" || after == ",\r") && !pair_at(after_digits(past(" \t\r\n-", end + 1))).empty();
+    if (!is_spaced && !is_column && !(text[at] == '0' && number.size() > comma + 2)) return;
+    doubts_commas = true;
+    warnings.push_back(about(start, ticked(number) + " is read as two values", DECIMAL_COMMA));
+    warnings.back().code = "decimal-comma";
 }
 
 bool Reader::eat(char mark) {
@@ -130,7 +176,7 @@ Stop Reader::about(std::size_t start, const std::string& message, const std::str
 }
 
 void Reader::warn(std::size_t start, const std::string& message) {
-    if (warnings.size() == MOST_WARNINGS) return;
+    if (warnings.size() >= MOST_WARNINGS) return;
     warnings.push_back(about(start, message));
     warnings.back().code = "uneven-input";
 }
@@ -140,14 +186,13 @@ void Reader::print_warnings() const {
 }
 
 void Reader::fail(std::size_t start, const std::string& message, const std::string& hint) const {
-    quit(about(start, message, hint));
+    quit(about(start, message, odd_key.empty() ? hint : hint + (hint.empty() ? "" : "; ") + "in a key that names nothing, " + odd_key));
 }
 
 /// The next token is not `what` it should be.
 void Reader::expected(const std::string& what, std::string hint) {
-    std::size_t length = word().size(), letters = 0;
-    while (at + letters < text.size() && (digit_of(text[at + letters]) < 36 || text[at + letters] & 0x80)) letters++;
-    std::string_view token = text.substr(at, std::max({length, letters, std::size_t(1)}));
+    std::size_t length = word().size();
+    std::string_view token = text.substr(at, std::max(length, first_word(text.substr(at)).size()));
     std::string found = token.empty()   ? "the end of the input"
                         : token == "\"" ? "a string"
                         : token == "'"  ? "a character"
@@ -156,8 +201,9 @@ void Reader::expected(const std::string& what, std::string hint) {
     for (std::size_t comma : {at, at - 1}) {
         if (comma - 1 < text.size() && comma + 1 < text.size() && text[comma] == ',' && is_digit(text[comma - 1]) &&
             is_digit(text[comma + 1]))
-            hint = "a real is written with a point, as in `2.5`, never with a comma";
+            hint = DECIMAL_COMMA;
     }
+    if (std::string cause = odd_cause(token); !cause.empty()) hint = cause;
     fail(token.empty() ? end_of_text() : at, "expected " + what + ", found " + found, hint);
 }
 
@@ -165,6 +211,8 @@ void Reader::expected(const std::string& what, std::string hint) {
 void Reader::mismatch(Written written, const std::string& example) {
     std::string value = "a value of type " + ticked(written.notation.name);
     if (written.sort() == Sort::Function) fail(at, value + " cannot be written as input");
+    std::size_t key = follows("{") ? std::min(text.find_first_not_of(" \t\r\n", at + 1), text.size()) : text.size();
+    if (file.content[key] == '\'' || file.content[key] & 0x80) expected(value, "the keys of JSON stand in plain double quotes");
     expected(value, "such a value is written like " + ticked(example));
 }
 

@@ -30,13 +30,23 @@ class Reader {
     const Member* param = nullptr;
     /// How many elements the text has left out so far.
     Word padding = 0;
-    bool is_json = false;
+    bool is_json = false, doubts_commas = false;
     const bool is_classic = signature.dialect == Dialect::Classic;
     std::vector<Stop> warnings;
+    /// What is odd in the first key of JSON that names nothing. It may be why a key is missing.
+    std::string odd_key;
 
     // reader.cpp
     bool follows(std::string_view mark) const { return text.substr(at, mark.size()) == mark; }
     int peek();
+    std::size_t after_digits(std::size_t from) const {
+        while (from < text.size() && text[from] >= '0' && text[from] <= '9') from++;
+        return from;
+    }
+    std::size_t odd_blank() const;
+    void end_value();
+    std::string_view pair_at(std::size_t comma) const;
+    void doubt_comma();
     bool eat(char mark);
     void require(char mark, const char* purpose);
     std::string_view word();

@@ -1,5 +1,7 @@
 //! The constructors of arrays, streams, records, unions and functions; selections and placements.
 
+use potok_syntax::commas;
+
 use super::grammar::{Done, Grammar};
 use super::spellings::*;
 use super::types::{Before, Params, ShapeOf, TYPE_START};
@@ -17,11 +19,24 @@ impl Grammar<'_> {
     /// (`array` Shape? (`of` Type? | Type Shape? | `[` Type `]`)?)? `[` elements `]`
     pub fn array_expr(&mut self) -> Done {
         self.node(ARRAY_EXPR, |p| {
+            let start = p.position();
             if p.eat(ARRAY_KW) {
                 p.array_head();
             }
+            // A shape counts the elements.
+            if p.tokens()[start..p.position()].iter().all(|token| token.kind != DOT2) {
+                p.doubt_commas();
+            }
             p.bracketed(L_BRACKET, Self::elements);
         })
+    }
+
+    /// Warns of a decimal comma in the brackets that come next. Nothing else would, since any number of elements is right.
+    pub fn doubt_commas(&mut self) {
+        let own = self.inside(0).filter(|&at| self.nth(at) == COMMA).map(|at| self.nth_range(at).start());
+        if let Some(warning) = commas::warning(self.source(), own) {
+            self.report(warning);
+        }
     }
 
     fn array_head(&mut self) {
@@ -158,6 +173,7 @@ impl Grammar<'_> {
         self.node(STREAM_EXPR, |p| {
             p.bump();
             p.constructed_type();
+            p.doubt_commas();
             p.bracketed(L_BRACKET, Self::value_list);
         })
     }

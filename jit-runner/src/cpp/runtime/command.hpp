@@ -22,6 +22,19 @@ Text read_text(const std::string& path);
 /// Standard input, if it is short and ends at once: a program without parameters must not hang on an idle pipe.
 Text read_unneeded_input();
 
+/// White space of any kind, what is invisible, and the Ctrl-Z with which old editors end a file.
+bool is_blank(char32_t character);
+bool is_invisible(char32_t character);
+/// The first character of `text`, which is not empty, and its length in bytes.
+std::pair<char32_t, std::size_t> first_character(std::string_view text);
+/// The letters, digits and `also` that `text` begins with, or else its first character.
+std::string_view first_word(std::string_view text, char also = '0');
+/// With what cannot be seen as `\u{a0}`.
+std::string visible(std::string_view token);
+/// What the first character outside ASCII in `token` is, or nothing.
+std::string odd_cause(std::string_view token);
+constexpr char DECIMAL_COMMA[] = "a real is written with a point, as in `2.5`, never with a comma";
+
 void append_utf8(std::string& text, char32_t character);
 std::u32string characters_of(std::string_view text);
 /// The shortest digits that give the same bits, always with a point or an exponent; or `inf`, `-inf` or `nan`.

@@ -104,6 +104,8 @@ bool force(Here worker, Object stream) {
     // A thread that waits for its helpers takes other parts meanwhile, and one of those might wait for this cell.
     Worker inner = worker;
     if (!inner.is_alone) inner.parts = 0;
+    // A stream that waits for another holds little stack but several cells, so the depth limit counts those too.
+    inner.stack_limit += 512;
     Work work = has_stack(inner) ? take_work(stream, state) : Work{STOPPED};
     while (is_pending(work.state))
         work = work.state == JOINS ? advance_join(inner, stream, work.first, work.second) : advance_thunk(inner, stream, work);

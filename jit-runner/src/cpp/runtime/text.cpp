@@ -15,6 +15,11 @@ namespace sisal {
 namespace {
 
 constexpr std::size_t MOST_BYTES = 1 << 30;
+/// How many bytes outside ASCII settle the code page.
+constexpr std::size_t SAMPLE = 1 << 12;
+/// Cyrillic letters, and the Latin ones that they look like.
+constexpr std::u32string_view LOOK_ALIKES = U"аеорсухкАВЕКМНОРСТУХ";
+constexpr char LATIN_TWINS[] = "aeopcyxkABEKMHOPCTYX";
 
 /// The upper halves of KOI8-R, CP866, Windows-1252 and Windows-1251. The last of equally likely ones wins.
 constexpr char32_t CODE_PAGES[][129] = {
@@ -43,8 +48,15 @@ Int plausibility(const std::u32string& text) {
         char32_t before = index > 0 ? text[index - 1] : ' ', c = text[index], after = text[index + 1];
         bool beside_latin = is_latin(before) || is_latin(after);
         if (c < 128) continue;
-        if (Letters(U"“”‘’–—«»\u00a0…°№").find(c) != Letters::npos) {
+        auto is_plain = [&](char32_t it) { return it == c || it < 128; };
+        bool is_quoted = before == after && (before == '\'' || before == '"');
+        if (c == 0xA0 && is_plain(before) && is_plain(after) && !is_quoted) {
+            // In another page its byte is a common letter, but not one that stands alone, unless in quotes.
+            score += 9;
+        } else if (Letters(U"“”‘’–—«»\u00a0…°№").find(c) != Letters::npos) {
             score += 4;
+        } else if (beside_latin && LOOK_ALIKES.find(c) != Letters::npos) {
+            score += 3;
         } else if (is_upper(c) && is_lower(before)) {
             score -= 8;
         } else if (is_cyrillic(c) && !beside_latin) {
@@ -71,14 +83,37 @@ bool is_utf8(std::string_view bytes) {
     return std::all_of(characters.begin(), characters.end(), is_scalar) && utf8_of(characters) == bytes;
 }
 
+std::u32string in_page(std::string_view bytes, const char32_t* page) {
+    std::u32string text;
+    for (unsigned char byte : bytes) text += byte < 128 ? byte : page[byte - 128];
+    return text;
+}
+
+/// No word of a code page reads as two Russian letters in UTF-8, so such a line was pasted from another file.
+bool has_utf8_word(std::string_view line) {
+    auto is_letter = [&](std::size_t at) { return (line[at] & 0xFE) == 0xD0 && (line[at + 1] & 0xC0) == 0x80; };
+    for (std::size_t at = 0; at + 3 < line.size(); at++)
+        if (is_letter(at) && is_letter(at + 2)) return is_utf8(line);
+    return false;
+}
+
 std::string from_code_page(std::string_view bytes) {
-    std::u32string best;
-    for (const char32_t* page : CODE_PAGES) {
-        std::u32string text;
-        for (unsigned char byte : bytes) text += byte < 128 ? byte : page[byte - 128];
-        if (best.empty() || plausibility(text) >= plausibility(best)) best = text;
-    }
-    return utf8_of(best);
+    std::vector<std::string_view> lines;
+    for (std::size_t at = 0; at < bytes.size(); at += lines.back().size())
+        lines.push_back(bytes.substr(at, std::min(bytes.find_first_of("\n\r", at), bytes.size()) + 1 - at));
+    bool is_mixed = std::any_of(lines.begin(), lines.end(), has_utf8_word);
+    auto is_odd = [](unsigned char byte) { return byte >= 128; };
+    auto is_legacy = [&](std::string_view line) { return is_mixed ? !is_utf8(line) : std::any_of(line.begin(), line.end(), is_odd); };
+    std::string sample, text;
+    std::size_t count = 0;
+    for (std::string_view line : lines)
+        for (char byte : count <= SAMPLE && is_legacy(line) ? line : "")
+            if ((count += is_odd(byte)) <= SAMPLE) sample += byte;
+    const char32_t* best = CODE_PAGES[0];
+    for (const char32_t* page : CODE_PAGES)
+        if (plausibility(in_page(sample, page)) >= plausibility(in_page(sample, best))) best = page;
+    for (std::string_view line : lines) text += is_legacy(line) ? utf8_of(in_page(line, best)) : std::string(line);
+    return text;
 }
 
 /// `high` is the place of the upper byte in a pair.
@@ -100,10 +135,10 @@ bool from_utf16(std::string_view bytes, int high, std::string& text) {
     quit({status, "", "cannot read `" + name + "`: " + cause, "", ""});
 }
 
-/// Text is mostly ASCII, so in UTF-16 most bytes on one side of each pair are zero.
+/// Text is mostly ASCII or Cyrillic, so in UTF-16 most bytes on one side of each pair are 0 or 4.
 bool looks_like_utf16(std::string_view bytes, int high) {
     std::size_t pairs = std::min<std::size_t>(bytes.size(), 4096) / 2, zeros = 0;
-    for (std::size_t pair = 0; pair < pairs; pair++) zeros += !bytes[2 * pair + high] && bytes[2 * pair + 1 - high];
+    for (std::size_t pair = 0; pair < pairs; pair++) zeros += !(bytes[2 * pair + high] & ~4) && bytes[2 * pair + 1 - high];
     return bytes.size() % 2 == 0 && 2 * zeros > pairs;
 }
 
@@ -164,6 +199,62 @@ Text read_unneeded_input() {
         break;
     }
     return {"<stdin>", ""};
+}
+
+bool is_invisible(char32_t c) {
+    return c == 0xAD || (c >= 0x200B && c <= 0x200F) || (c >= 0x202A && c <= 0x202E) || (c >= 0x2060 && c <= 0x2069) || c == 0xFEFF;
+}
+
+bool is_blank(char32_t c) {
+    return (c >= 9 && c <= 13) || (c >= 0x2000 && c <= 0x200A) || is_invisible(c) ||
+           std::u32string_view(U" \x1a\x85\xa0\x1680\x2028\x2029\x202f\x205f\x3000").find(c) != std::u32string_view::npos;
+}
+
+std::pair<char32_t, std::size_t> first_character(std::string_view text) {
+    std::size_t length = 1;
+    while (length < text.size() && (text[length] & 0xC0) == 0x80) length++;
+    return {length == 1 ? char32_t(text[0]) : characters_of(text.substr(0, length))[0], length};
+}
+
+std::string_view first_word(std::string_view text, char also) {
+    std::size_t end = 0;
+    while (end < text.size()) {
+        auto [c, length] = first_character(text.substr(end));
+        bool is_plain = (c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z') || c == char32_t(also);
+        // Near enough: the blocks between these hold signs.
+        bool is_letter = (c >= U'À' && c < 0x2000 && c != U'×' && c != U'÷') || (c >= 0x3040 && c < 0xFE00);
+        if (!is_plain && !is_letter) return text.substr(0, end > 0 ? end : length);
+        end += length;
+    }
+    return text;
+}
+
+std::string visible(std::string_view token) {
+    std::string shown;
+    for (char32_t c : characters_of(token)) {
+        char code[16];
+        std::snprintf(code, sizeof code, "\\u{%x}", unsigned(c));
+        c < 32 || c == 127 || (c > 127 && is_blank(c)) ? void(shown += code) : append_utf8(shown, c);
+    }
+    return shown;
+}
+
+std::string odd_cause(std::string_view token) {
+    for (char32_t c : characters_of(token)) {
+        if (c < 128) continue;
+        char code[16];
+        std::snprintf(code, sizeof code, " (U+%04X)", unsigned(c));
+        std::string shown = "`" + utf8_of({c}) + "`";
+        std::size_t alike = LOOK_ALIKES.find(c);
+        if (alike != LOOK_ALIKES.npos)
+            return "this is the Cyrillic letter " + shown + ", which looks like the Latin `" + LATIN_TWINS[alike] + "`";
+        if (c >= 0x400 && c <= 0x4FF) return "this is the Cyrillic letter " + shown + "; names have Latin letters";
+        if (is_invisible(c)) return std::string("this is an invisible character") + code;
+        if (is_blank(c)) return std::string("this is a special space") + code + "; write a number without spaces";
+        if ((c >= U'‐' && c <= U'―') || c == U'−') return "this is the typographic sign " + shown + ", not the plain `-`";
+        return "this is " + shown + code + ", not a plain character";
+    }
+    return "";
 }
 
 void append_utf8(std::string& text, char32_t c) {

@@ -13,7 +13,7 @@ namespace sisal {
 
 namespace {
 
-constexpr Word MAX_POINTS = Word(1) << 31;
+constexpr Word MAX_POINTS = Word(1) << 28;
 constexpr char DEFAULT_FILE[] = "norma.dat";
 
 using Box = std::vector<IndexRange>;
@@ -118,7 +118,8 @@ class Picker {
         if (points != count || count == ~Word(0))
             data.fail("data-count", entry.name,
                       "the ranges of `" + name + "` have " + std::to_string(points) + " points, and the values number " +
-                          std::to_string(count));
+                          std::to_string(count),
+                      count > points && has_tight_comma(entry.values) ? DECIMAL_COMMA : "");
         return {entry, positions};
     }
 
@@ -137,7 +138,7 @@ class Picker {
         }
         if (volume(box) <= MAX_POINTS) return box;
         std::string message = "`" + name + "` has more than " + std::to_string(MAX_POINTS) + " points, which is too many to read";
-        quit({WRONG, "data-count", message, datum.place, ""});
+        quit({LIMIT, "too-large", message, datum.place, ""});
     }
 
     void copy(const Given& given, const Box& box, Word* cells) const {

@@ -13,12 +13,6 @@ constexpr char DIGITS[] = "0123456789";
 bool is_letter(char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
 bool is_letter_or_digit(char c) { return is_letter(c) || (c >= '0' && c <= '9'); }
 
-/// Files that are joined keep their byte order marks, and old editors end one with Ctrl-Z.
-bool is_blank(char32_t c) {
-    return (c >= 9 && c <= 13) || (c >= 0x2000 && c <= 0x200A) ||
-           std::u32string_view(U" \x1a\x85\xa0\x1680\x2028\x2029\x202f\x205f\x3000\xfeff").find(c) != std::u32string_view::npos;
-}
-
 /// It always stands at a token, or at the end.
 class DataReader {
   public:
@@ -27,7 +21,7 @@ class DataReader {
     bool is_done() const { return rest.empty(); }
 
     Entry entry() {
-        Entry entry = {name("a variable's name"), {}, {}};
+        Entry entry = {name("a variable's name"), {}, {}, {}};
         bool has_ranges = eat("(");
         while (has_ranges && (entry.ranges.empty() || eat(","))) {
             std::string_view index = name("an index");
@@ -37,7 +31,9 @@ class DataReader {
         }
         if (has_ranges) expect(")", "`,` or `)`");
         expect("=", "`=`");
+        std::string_view start = rest;
         entry.items = has_ranges ? items(0) : Items{{1, value(), {}}};
+        entry.values = start.substr(0, start.size() - rest.size());
         expect(";", has_ranges ? "`,` or `;`" : "`;` after a scalar's one value");
         return entry;
     }
@@ -46,17 +42,20 @@ class DataReader {
     const DataFile& file;
     std::string_view rest, last_end;
 
-    [[noreturn]] void fail(std::string_view part, const std::string& what) const {
+    [[noreturn]] void fail(std::string_view part, const std::string& what, const std::string& cause = "") const {
         file.fail("data-syntax", part, "the data in `" + file.text.name + "` cannot be read: " + what,
-                  "an entry is `name = value;` or `name(i=1..3) = 1, 2(0.5);`");
+                  cause.empty() ? "an entry is `name = value;` or `name(i=1..3) = 1, 2(0.5);`" : cause.c_str());
     }
 
     [[noreturn]] void expected(const std::string& what) const {
         if (rest.empty()) fail(last_end, "expected " + what + ", found the end");
-        std::size_t length = 0;
-        while (is_letter_or_digit(byte(length)) || byte(length) == '.' || byte(length) & 0x80) length++;
-        std::string found(rest.substr(0, std::max<std::size_t>(length, 1)));
-        fail(rest, "expected " + what + ", found `" + (std::uint8_t(found[0]) < 32 ? "?" : found) + "`");
+        std::string found(first_word(rest, '.'));
+        // An odd character may have ended the last token.
+        std::size_t back = 0, before = rest.data() - file.text.content.data();
+        while (back < before && rest.data()[-1 - Int(back)] & 0x80) back++;
+        bool is_decimal = before > 0 && has_tight_comma({rest.data() - 1, std::min<std::size_t>(3, rest.size() + 1)});
+        fail(rest, "expected " + what + ", found `" + visible(found) + "`",
+             is_decimal ? DECIMAL_COMMA : odd_cause(found + std::string(rest.data() - back, back)));
     }
 
     char byte(std::size_t at) const { return at < rest.size() ? rest[at] : 0; }
@@ -66,14 +65,13 @@ class DataReader {
 
     void skip() {
         while (!rest.empty()) {
-            std::size_t length = 1;
-            while ((byte(length) & 0xC0) == 0x80) length++;
+            auto [first, length] = first_character(rest);
             if (follows("!") || follows("//")) {
                 length = std::min(rest.find_first_of("\n\r"), rest.size());
             } else if (follows("/*")) {
                 if (rest.find("*/", 2) == rest.npos) fail(rest, "this comment is never closed");
                 length = rest.find("*/", 2) + 2;
-            } else if (!is_blank(length == 1 ? char32_t(rest[0]) : characters_of(rest.substr(0, length))[0])) {
+            } else if (!is_blank(first)) {
                 return;
             }
             rest.remove_prefix(length);
@@ -139,6 +137,13 @@ class DataReader {
 };
 
 } // namespace
+
+bool has_tight_comma(std::string_view text) {
+    auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+    for (std::size_t at = 1; at + 1 < text.size(); at++)
+        if (text[at] == ',' && is_digit(text[at - 1]) && is_digit(text[at + 1])) return true;
+    return false;
+}
 
 std::string_view value_at(const Items& items, Word position) {
     auto item = std::partition_point(items.begin(), items.end(), [&](const Item& it) { return it.end <= position; });

@@ -28,7 +28,12 @@ struct Entry {
     std::string_view name;
     std::vector<IndexRange> ranges;
     Items items;
+    /// The text of the items.
+    std::string_view values;
 };
+
+/// Whether a comma stands between two digits.
+bool has_tight_comma(std::string_view text);
 
 /// The views in its entries point into its text.
 struct DataFile {

@@ -197,6 +197,7 @@ impl Grammar<'_> {
             if p.at(IDENT) || kind == UNION_EXPR {
                 p.type_name();
             }
+            p.doubt_commas();
             p.bracketed(L_BRACKET, contents);
         })
     }
