@@ -2,14 +2,31 @@
 
 use potok_lang::graph::{Diagram, Node, Parallelism, Port, PortKey, Section};
 use potok_syntax::{SourceFile, TextRange};
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{Names, kind_name};
 
 /// The diagrams must be of `file`.
 pub fn json(diagrams: &[Diagram], file: &SourceFile) -> String {
-    let functions: Vec<Value> = diagrams.iter().enumerate().map(|(number, it)| function(it, number, file)).collect();
-    format!("{:#}\n", json!({ "version": 1, "file": file.path().to_string_lossy(), "functions": functions }))
+    let whole = Export { version: 1, file: file.path().to_string_lossy().into(), functions: Functions(diagrams, file) };
+    serde_json::to_string_pretty(&whole).expect("values can always be written") + "\n"
+}
+
+#[derive(Serialize)]
+struct Export<'a> {
+    version: u32,
+    file: String,
+    functions: Functions<'a>,
+}
+
+/// Written one by one: as a tree of values, a function takes many times the room of its text.
+struct Functions<'a>(&'a [Diagram], &'a SourceFile);
+
+impl Serialize for Functions<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().enumerate().map(|(number, it)| function(it, number, self.1)))
+    }
 }
 
 fn function(diagram: &Diagram, number: usize, file: &SourceFile) -> Value {
@@ -38,10 +55,12 @@ fn function(diagram: &Diagram, number: usize, file: &SourceFile) -> Value {
     };
     let edges: Vec<Value> =
         diagram.wires.iter().map(|wire| edge(&wire.from, &wire.to, wire.label.as_deref())).collect();
-    json!({
+    let mut described = json!({
         "name": diagram.canvas.name, "signature": diagram.canvas.signature, "range": place(diagram.canvas.range, file),
-        "nodes": nodes, "edges": edges, "notes": notes,
-    })
+    });
+    // The macro would copy them.
+    (described["nodes"], described["edges"], described["notes"]) = (nodes.into(), edges.into(), notes.into());
+    described
 }
 
 fn node(node: &Node, names: &Names<'_>) -> Value {

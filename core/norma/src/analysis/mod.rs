@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use potok_lang::graph::Canvases;
 use potok_lang::{Cancel, Executable, LiveComment, Request};
-use potok_syntax::{Diagnostic, SourceFile, pasted};
+use potok_syntax::{Diagnostic, SourceFile, TextRange, pasted};
 
 use crate::check::{Checked, check};
 use crate::hir::{PartId, Program};
@@ -24,6 +24,8 @@ pub struct Analysis {
     /// Of all the files, each file's in source order.
     pub diagnostics: Vec<Diagnostic>,
     pub canvases: OnceLock<Canvases<PartId>>,
+    /// The items of the file that are no parts, which every diagram shows.
+    pub outside_parts: OnceLock<Vec<TextRange>>,
 }
 
 impl Analysis {
@@ -48,7 +50,15 @@ impl Analysis {
         }
         diagnostics.sort_by_key(|it| (it.span.file, it.span.range.start(), it.code));
         diagnostics.dedup_by(|a, b| (a.span, a.code) == (b.span, b.code));
-        Some(Analysis { sources, program, names, checked, diagnostics, canvases: OnceLock::new() })
+        Some(Analysis {
+            sources,
+            program,
+            names,
+            checked,
+            diagnostics,
+            canvases: OnceLock::new(),
+            outside_parts: OnceLock::new(),
+        })
     }
 
     pub fn source(&self) -> &Arc<SourceFile> {

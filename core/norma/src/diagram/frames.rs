@@ -8,13 +8,21 @@ use crate::hir::{Phase, StatementId, VarId};
 use crate::schedule::{List, written};
 use crate::sources::Item;
 use crate::syntax::SyntaxKind::*;
-use crate::syntax::Tree;
+use crate::syntax::{SyntaxNode, Tree};
 
 impl Builder<'_> {
     /// A container's own items, and those of the files that it includes, each with its `INCLUDE`.
     fn items(&self, container: &Item) -> Vec<(Item, Option<potok_syntax::TextRange>)> {
+        self.items_among(container, container.node.children())
+    }
+
+    fn items_among(
+        &self,
+        container: &Item,
+        nodes: impl Iterator<Item = SyntaxNode>,
+    ) -> Vec<(Item, Option<potok_syntax::TextRange>)> {
         let (sources, mut items) = (&self.analysis.sources, Vec::new());
-        for item in container.node.children().filter(|it| it.kind().is_item()).map(|it| container.with(it)) {
+        for item in nodes.filter(|it| it.kind().is_item()).map(|it| container.with(it)) {
             let included = sources.included_at(item.span()).map(|file| sources.items(&sources.root(file)));
             let at = self.own_range(item.span()).or(self.included_at);
             items.push((item, self.included_at));
@@ -24,7 +32,11 @@ impl Builder<'_> {
     }
 
     pub(super) fn declarations(&mut self, part: &Item) -> Vec<Node> {
-        let global = self.items(&self.analysis.sources.root(0)).into_iter();
+        let root = self.analysis.sources.root(0);
+        let outside = || root.node.children().filter(|it| it.kind() != PART).map(|it| it.text_range()).collect();
+        let outside = self.analysis.outside_parts.get_or_init(outside).iter();
+        let outside = outside.filter_map(|&range| root.node.child_or_token_at_range(range)?.into_node());
+        let global = self.items_among(&root, outside).into_iter();
         let mut nodes = Vec::new();
         for (item, at) in global
             .chain(self.items(part))

@@ -93,7 +93,7 @@ impl Analysis {
     /// The comments on the lines just above a declaration, or at the end of its line.
     pub(super) fn documentation(&self, declared: &Declared) -> Option<String> {
         let node = self.declaration(declared)?;
-        let line_ends = |token: &SyntaxToken| token.text().matches('\n').count();
+        let line_ends = |token: &SyntaxToken| potok_syntax::LineEnd::Lf.apply(token.text()).matches('\n').count();
         let is_on_own_line = |token: &SyntaxToken| token.prev_token().is_none_or(|it| line_ends(&it) > 0);
         let before = std::iter::successors(node.first_token()?.prev_token(), SyntaxToken::prev_token);
         let above = before.take_while(|it| {
