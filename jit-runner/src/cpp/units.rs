@@ -59,6 +59,16 @@ fn each_statement(block: &Block, visit: &mut impl FnMut(&Statement)) {
     }
 }
 
+/// A long sum or literal. Optimising it would take the C++ compiler minutes, and it has no loop to gain from that.
+fn is_long_and_straight(function: &Function) -> bool {
+    let (mut count, mut has_loop) = (0, false);
+    each_statement(&function.body, &mut |statement| {
+        count += 1;
+        has_loop |= matches!(statement, Statement::Loop(_) | Statement::TailCall { .. });
+    });
+    count > 20_000 && !has_loop
+}
+
 impl<'a> Units<'a> {
     pub fn new(tables: &'a Tables, foreign_space: String, target: &Target) -> Units<'a> {
         let (units, thunks, results) = (vec![None; tables.units.len()], Vec::new(), BTreeSet::new());
@@ -159,7 +169,9 @@ impl<'a> Units<'a> {
         }
         out.push('\n');
         for id in self.ids() {
-            _ = writeln!(out, "{}{};", if self.unit(id).is_cold { "[[gnu::cold]] " } else { "" }, self.heading(id));
+            let cold = if self.unit(id).is_cold { "[[gnu::cold]] " } else { "" };
+            let hasty = if is_long_and_straight(self.function(id)) { "SISAL_UNOPTIMISED " } else { "" };
+            _ = writeln!(out, "{cold}{hasty}{};", self.heading(id));
         }
     }
 }

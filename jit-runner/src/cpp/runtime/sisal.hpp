@@ -22,6 +22,12 @@
 
 #define SISAL_INLINE static inline __attribute__((always_inline))
 
+#ifdef __clang__
+#define SISAL_UNOPTIMISED __attribute__((optnone, noinline))
+#else
+#define SISAL_UNOPTIMISED __attribute__((optimize("O0"), noinline))
+#endif
+
 /// After a declaration, it gives the function's name for the linker.
 #ifdef __APPLE__
 #define SISAL_SYMBOL(name) __asm__("_" name)
