@@ -154,3 +154,16 @@ fn strings_comments_and_file_names_stay_text() {
         .sh("cc -std=c99 -Wall -Werror -fsyntax-only made/*error.h && c++ -std=c++17 -fsyntax-only made/wrappers.cpp")
         .prints("");
 }
+
+#[test]
+fn long_literals_are_ordinary() {
+    let list = |count: i32, spell: &dyn Fn(i32) -> String| Vec::from_iter((0..count).map(spell)).join(", ");
+    let program = format!(
+        "function main(k: integer returns integer, array of real, array of boolean, string) [{}][k], [{}], [{}], \"{}\" end function",
+        list(100_000, &|at| (at * 7 % 1000 - 500).to_string()),
+        list(40, &|at| format!("{}.25", at - 20)),
+        list(40, &|at| (at % 3 == 0).to_string()),
+        "шаг и step ".repeat(4),
+    );
+    agree(&Folder::new().with("a.sis", &program), "-O1", "a.sis", &["100000"]);
+}

@@ -73,9 +73,10 @@ impl Builder {
             address = self.add(address, bytes);
         }
         let bytes = constant.wrapping_mul(size);
-        match i16::try_from(bytes) {
-            Ok(near) => Place { address, offset: base.offset + i32::from(near), ..base },
-            Err(_) => Place { address: self.add(address, bytes), ..base },
+        // An offset leaves room for what later passes add to it.
+        match bytes.unsigned_abs() < 1 << 28 {
+            true => Place { address, offset: base.offset + bytes as i32, ..base },
+            false => Place { address: self.add(address, bytes), ..base },
         }
     }
 

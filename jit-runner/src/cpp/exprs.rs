@@ -16,6 +16,14 @@ pub fn word(constant: i64) -> String {
     }
 }
 
+fn real(bits: u64) -> String {
+    match f64::from_bits(bits) {
+        real if !real.is_finite() => format!("from_bits({})", word(bits as i64)),
+        real if real.is_sign_negative() => format!("({real:?})"),
+        real => format!("{real:?}"),
+    }
+}
+
 /// As `sisal.hpp` names it.
 pub fn helper_name(helper: Helper) -> String {
     match helper {
@@ -46,6 +54,7 @@ impl Writer<'_> {
         match self.function.expr(value) {
             Expr::Int(constant) => word(constant),
             Expr::Flag(flag) => flag.to_string(),
+            Expr::Real(bits) => real(bits),
             Expr::Symbol(Symbol::ErrorObject) => "address(error_object)".to_owned(),
             Expr::Symbol(Symbol::ErrorCells(layout)) => format!("address(error_{layout})"),
             Expr::Symbol(Symbol::Switch(switch)) => format!("address(&switches[{switch}])"),
@@ -92,12 +101,11 @@ impl Writer<'_> {
         }
     }
 
-    /// `None` for the first lanes of a vector, which only the whole of it uses.
+    /// `None` for a constant, which is written where it is used, and for the first lanes of a vector.
     pub fn expr(&self, value: Value) -> Option<String> {
         let kind = self.function.kind(value);
         Some(match self.function.expr(value) {
-            Expr::Real(bits) if f64::from_bits(bits).is_finite() => format!("{:?}", f64::from_bits(bits)),
-            Expr::Real(bits) => format!("from_bits({})", word(bits as i64)),
+            Expr::Real(_) => return None,
             Expr::StackPointer => "stack_pointer()".to_owned(),
             Expr::Unary(op, a) => self.unary(op, a, kind),
             Expr::Binary(Bin::Pair, ..) => {

@@ -4,10 +4,20 @@ use std::fmt::Write;
 
 use super::exprs::{helper_name, memory_type};
 use super::units::{Units, results_type, type_name};
-use crate::code::{Block, Callee, Control, Function, Guard, If, Loop, Place, Statement, UnitId, Value};
+use crate::code::{Block, Callee, Control, Expr, Function, Guard, If, Loop, Place, Statement, UnitId, Value, Width};
 
 /// Deeper blocks are indented no further, or the text would grow with the square of the nesting.
 const DEEPEST: usize = 24;
+/// So many constants in a row become a table. As a statement each, a long literal takes the compiler minutes.
+const LEAST_TABLE: usize = 16;
+
+fn bytes(width: Width) -> i32 {
+    match width {
+        Width::Byte => 1,
+        Width::Half => 4,
+        _ => 8,
+    }
+}
 
 pub struct Writer<'a> {
     pub units: &'a Units<'a>,
@@ -59,7 +69,36 @@ impl Writer<'_> {
     }
 
     fn block(&mut self, block: &Block) {
-        block.statements.iter().for_each(|statement| self.statement(statement));
+        let function = self.function;
+        let is_constant = |value: Value| matches!(function.expr(value), Expr::Int(_) | Expr::Real(_));
+        let written = block.statements.iter().filter(|it| !matches!(it, Statement::Let(value) if is_constant(*value)));
+        let cell = |statement: &Statement| match *statement {
+            Statement::Store(place, value) if is_constant(value) => Some((place, value)),
+            _ => None,
+        };
+        let follows = |a: &&Statement, b: &&Statement| {
+            cell(a).zip(cell(b)).is_some_and(|((a, _), (b, _))| b == Place { offset: a.offset + bytes(a.width), ..a })
+        };
+        for run in Vec::from_iter(written).chunk_by(follows) {
+            match run.len() {
+                ..LEAST_TABLE => run.iter().for_each(|statement| self.statement(statement)),
+                _ => self.store_table(&Vec::from_iter(run.iter().filter_map(|it| cell(it)))),
+            }
+        }
+    }
+
+    fn store_table(&mut self, cells: &[(Place, Value)]) {
+        let first = cells[0].0;
+        self.line("{");
+        self.inside(|it| {
+            line!(it, "static const {} table[] = {{", type_name(first.width.kind()));
+            for row in cells.chunks(12) {
+                line!(it, "    {},", Vec::from_iter(row.iter().map(|cell| it.value(cell.1))).join(", "));
+            }
+            it.line("};");
+            line!(it, "store_all<{}>({}, table);", memory_type(first.width), it.address(first));
+        });
+        self.line("}");
     }
 
     fn declared(&self, value: Value) -> String {

@@ -61,6 +61,10 @@ template <class T> SISAL_INLINE void store(Word to, T value) {
     __builtin_memcpy(reinterpret_cast<void*>(to), &value, sizeof value);
 }
 
+template <class T, class Cell, std::size_t count> void store_all(Word to, const Cell (&table)[count]) {
+    for (std::size_t at = 0; at < count; ++at) store<T>(to + at * sizeof(T), T(table[at]));
+}
+
 SISAL_INLINE Word bits(Real x) { return load<Word>(address(&x)); }
 SISAL_INLINE Real from_bits(Word x) { return load<Real>(address(&x)); }
 SISAL_INLINE Word stack_pointer() { return address(__builtin_frame_address(0)); }
