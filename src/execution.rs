@@ -95,8 +95,10 @@ impl Execution<'_> {
         if let Some(seconds) = options.timeout {
             watchdog.limit_time(seconds, None);
         }
+        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let threads = match options.engine {
-            Engine::Jit => options.threads.unwrap_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get)),
+            // Idle threads search one another for work, which takes the square of their number.
+            Engine::Jit => options.threads.unwrap_or(cores).min(cores.max(256)),
             Engine::Interp => 1,
         };
         let settings = Settings { threads, max_memory, host: Arc::new(Progress::new(watchdog, sources.files.clone())) };

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use potok_syntax::{Encoding, SourceFile, TextEdit, apply_edits, pasted, read_text, save_atomically};
+use potok_syntax::{Encoding, SourceFile, TextEdit, apply_edits, commas, pasted, read_text, save_atomically};
 
 use crate::failure::{Failure, say};
 use crate::sources::{SourceOptions, Sources};
@@ -43,6 +43,10 @@ fn format_file(sources: &Sources, path: &Path, only_check: bool) -> Result<(), F
     };
     let file = sources.files.set_buffer(path, &text);
     let edits = edits_of(sources, &file)?;
+    // A space after a decimal comma would silence its warning for good.
+    let spaced = edits.iter().filter(|edit| edit.range.is_empty());
+    let marks = spaced.filter_map(|edit| edit.range.start().checked_sub(1.into()));
+    sources.report(commas::warning(&file, marks).as_slice())?;
     match edits.first() {
         Some(first) if only_check => {
             let line = file.position(first.range.start()).line;

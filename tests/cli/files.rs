@@ -199,3 +199,20 @@ fn what_is_no_program_is_refused_by_name() {
     folder.potok(&["run", "b.sis"], "").says(1, &["b.sis", "binary"]);
     folder.potok(&["run", "c.sis"], "").says(1, &["c.sis"]);
 }
+
+#[test]
+fn a_doubtful_comma_is_named_when_the_count_fits_and_before_it_is_spaced() {
+    let norma = "MAIN PART P. BEGIN G: (i=1..4). VARIABLE a DEFINED ON G. INPUT a ON G. OUTPUT a ON G. END PART.";
+    let folder =
+        Folder::with("a.norma", norma).and("a.sis", "function main(returns array of real) [2,5, 3.5] end function");
+    folder.potok(&["run", "a.norma"], "a(i=1..4) = 1,5, 2,5;").says(0, &["decimal-comma", "`1.5`"]);
+    folder.potok(&["run", "a.norma"], "a(i=1..1000000000000) = 1;").says(1, &["fits 32 bits"]);
+    folder.potok(&["fmt", "a.sis"], "").says(0, &["decimal-comma", "`2.5`"]);
+}
+
+#[test]
+fn classic_sisal_drops_no_pasted_sign() {
+    let eval = |text| crate::potok(&["eval", "--lang", "sisal-1.2", "--", text]);
+    eval("¬true").says(1, &["`¬`", "alphabet"]);
+    eval("1 ≠ 2").prints("T\n").says(0, &["is read as `~=`"]);
+}

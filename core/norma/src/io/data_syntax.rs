@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize, pasted};
+use potok_syntax::{Diagnostic, SourceFile, TextRange, TextSize, commas, pasted};
 use rustc_hash::FxHashMap;
 
 use super::Failure;
@@ -15,6 +15,8 @@ pub struct DataFile {
     pub file: Arc<SourceFile>,
     /// By their names in lower case.
     pub entries: FxHashMap<String, Vec<Entry>>,
+    /// About the first comma that may belong to a number.
+    pub doubt: Option<Diagnostic>,
 }
 
 pub struct Entry {
@@ -58,13 +60,15 @@ impl Items {
 
 impl DataFile {
     pub fn parse(file: Arc<SourceFile>) -> Result<DataFile, Failure> {
-        let (mut reader, mut entries) = (Reader { file: &file, at: 0, last_end: 0 }, FxHashMap::<_, Vec<_>>::default());
+        let mut reader = Reader { file: &file, at: 0, last_end: 0, doubt: None };
+        let mut entries = FxHashMap::<_, Vec<_>>::default();
         reader.skip()?;
         while !reader.rest().is_empty() {
             let entry = reader.entry()?;
             entries.entry(file.text()[entry.name].to_ascii_lowercase()).or_default().push(entry);
         }
-        Ok(DataFile { file, entries })
+        let doubt = reader.doubt;
+        Ok(DataFile { file, entries, doubt })
     }
 
     pub fn text(&self, range: TextRange) -> &str {
@@ -77,6 +81,7 @@ struct Reader<'a> {
     file: &'a SourceFile,
     at: usize,
     last_end: usize,
+    doubt: Option<Diagnostic>,
 }
 
 fn range(start: usize, length: usize) -> TextRange {
@@ -156,6 +161,7 @@ impl<'a> Reader<'a> {
         let length = sign + digits(&self.rest()[sign..]);
         match self.rest()[..length].parse::<i32>() {
             Ok(value) => self.take(length).map(|_| value.into()),
+            Err(_) if length > sign => self.expected("an index that fits 32 bits"),
             Err(_) => self.expected("a whole number"),
         }
     }
@@ -197,6 +203,9 @@ impl<'a> Reader<'a> {
     fn items(&mut self, depth: usize) -> Result<Items, Failure> {
         let mut items = Items::default();
         while items.0.is_empty() || self.eat(",")? {
+            if !items.0.is_empty() && self.doubt.is_none() {
+                self.doubt = commas::warning(self.file, [TextSize::new(self.last_end as u32 - 1)]);
+            }
             let value = self.value()?;
             if !self.eat("(")? {
                 items.push(1, Item::Value(value));

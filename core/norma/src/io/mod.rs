@@ -57,12 +57,16 @@ impl Io {
     }
 
     fn gather(&self, mut open: impl FnMut(&Datum) -> Result<Arc<DataFile>, Failure>) -> Result<Input, Failure> {
+        let mut warnings: Vec<Diagnostic> = Vec::new();
         let field = |datum: &Option<Datum>| {
-            datum.as_ref().map_or(Ok(Value::ERROR), |datum| data::values(&*open(datum)?, datum))
+            let Some(datum) = datum else { return Ok(Value::ERROR) };
+            let file = open(datum)?;
+            warnings.extend(file.doubt.clone().filter(|doubt| warnings.iter().all(|it| it.span != doubt.span)));
+            data::values(&file, datum)
         };
         let fields: Vec<Value> = self.data.iter().map(field).collect::<Result<_, _>>()?;
         let arguments = if fields.is_empty() { Vec::new() } else { vec![Value::Record(fields.into())] };
-        Ok(Input { arguments, format: Format::Native, warnings: Vec::new() })
+        Ok(Input { arguments, format: Format::Native, warnings })
     }
 }
 

@@ -3,7 +3,7 @@
 
 use potok_syntax::{Diagnostic, TextEdit, pasted};
 
-use super::{Lexed, Lexer, range};
+use super::{Lexed, Lexer, Mode, range};
 use crate::syntax::SyntaxKind::{self, *};
 
 impl Lexer<'_> {
@@ -41,6 +41,11 @@ impl Lexer<'_> {
         };
         self.at = start + length;
         let (text, span) = (&self.text[start..self.at], self.file.span(range(start, self.at)));
+        if text == "≠" && self.mode == Mode::Classic {
+            let warning = Diagnostic::warning("typographic-sign", span, "`≠` is read as `~=`");
+            self.out.diagnostics.push(warning.fix("Write `~=`", vec![TextEdit::replace(span.range, "~=")]));
+            return kind;
+        }
         let diagnostic = match text.contains(|c: char| !c.is_ascii() && (c.is_alphanumeric() || pasted::is_blank(c))) {
             true => Diagnostic::error("syntax", span, pasted::cause(text).unwrap_or_default()),
             false => {
@@ -67,8 +72,12 @@ impl Lexer<'_> {
             true => format!("`{}`", text.chars().take(20).collect::<String>()),
             false => pasted::name_of(first),
         };
-        let message = format!("{shown} is not in Sisal's alphabet, and is ignored");
-        let mut diagnostic = Diagnostic::warning("stray-character", self.file.span(place), message);
+        // The later dialects must skip it. But a pasted `√` or `²` has a meaning, which a run would lose.
+        let (span, message) = (self.file.span(place), format!("{shown} is not in Sisal's alphabet"));
+        let mut diagnostic = match self.mode == Mode::Classic && !first.is_ascii() {
+            true => Diagnostic::error("stray-character", span, message),
+            false => Diagnostic::warning("stray-character", span, message + ", and is ignored"),
+        };
         if first.is_alphabetic() {
             diagnostic = diagnostic.hint(format!("names have Latin letters, not {}", pasted::name_of(first)));
         }

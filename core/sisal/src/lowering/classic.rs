@@ -22,7 +22,7 @@ pub(super) fn rounding(intrinsic: Intrinsic) -> Option<Unary> {
 
 /// Whether it adds or drops a `real` at the low end, which takes constant time only for elements of whole words.
 pub(super) fn needs_whole_words(intrinsic: Intrinsic, result: &Ty) -> bool {
-    matches!(intrinsic, Intrinsic::Reml | Intrinsic::Classic(Classic::Addl | Classic::Reml))
+    matches!(intrinsic, Intrinsic::Reml | Intrinsic::Classic(Classic::Addl | Classic::Reml | Classic::Adjust))
         && result.element() == Some(&Ty::Single)
 }
 

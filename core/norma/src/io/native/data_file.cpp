@@ -101,7 +101,9 @@ class DataReader {
     Int bound() {
         std::size_t length = after_digits(after_sign(0));
         std::int32_t number = 0;
-        if (std::from_chars(rest.data() + follows("+"), rest.data() + length, number).ec != std::errc()) expected("a whole number");
+        std::errc fault = std::from_chars(rest.data() + follows("+"), rest.data() + length, number).ec;
+        if (fault == std::errc::result_out_of_range) expected("an index that fits 32 bits");
+        if (fault != std::errc()) expected("a whole number");
         take(length);
         return number;
     }
