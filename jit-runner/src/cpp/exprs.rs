@@ -40,13 +40,14 @@ pub fn memory_type(width: Width) -> &'static str {
     match width {
         Width::Byte => "std::int8_t",
         Width::Half => "std::int32_t",
-        Width::Single | Width::TwoSingles => unreachable!("the code for C++ has no singles"),
+        Width::Single => "float",
+        Width::TwoSingles => "Floats",
         Width::Full(kind) => type_name(kind),
     }
 }
 
 fn is_vector(kind: Kind) -> bool {
-    matches!(kind, Kind::Ints | Kind::Reals)
+    matches!(kind, Kind::Ints | Kind::Reals | Kind::Singles)
 }
 
 impl Writer<'_> {
@@ -113,6 +114,12 @@ impl Writer<'_> {
                 (lanes.len() == self.units.tables.lanes.into()).then(|| format!("{{{}}}", lanes.join(", ")))?
             }
             Expr::Binary(op, a, b) => self.binary(op, a, b),
+            Expr::Select(mask, a, b) if kind == Kind::Singles => {
+                format!("Masks({}) < 0 ? {} : {}", self.value(mask), self.value(a), self.value(b))
+            }
+            Expr::Load(place @ Place { width: Width::TwoSingles, .. }) => {
+                format!("widen(load<Floats>({}))", self.address(place))
+            }
             Expr::Select(mask, a, b) if is_vector(kind) => {
                 format!("{} < 0 ? {} : {}", self.signed(mask), self.value(a), self.value(b))
             }
@@ -148,8 +155,8 @@ impl Writer<'_> {
             (Un::Lane(lane), _) => return format!("{a}[{lane}]"),
             (Un::Abs, _) => "magnitude",
             (Un::Sqrt, _) => "root",
-            (Un::Single, _) => "single",
-            (Un::Rounded | Un::Half(_), _) => unreachable!("the code for C++ has no singles"),
+            (Un::Single | Un::Rounded, _) => "single",
+            (Un::Half(half), _) => return format!("half({a}, {half})"),
             (Un::Floor, _) => "round_down",
             (Un::Ceil, _) => "round_up",
             (Un::Trunc, _) => "round_inward",
@@ -194,7 +201,8 @@ impl Writer<'_> {
             Bin::AddOverflows => format!("add_overflows({a}, {b})"),
             Bin::SubOverflows => format!("sub_overflows({a}, {b})"),
             Bin::MulOverflows => format!("mul_overflows({a}, {b})"),
-            Bin::Pair | Bin::Pack => unreachable!("a vector is written whole"),
+            Bin::Pack => format!("pack({a}, {b})"),
+            Bin::Pair => unreachable!("a vector is written whole"),
         }
     }
 }

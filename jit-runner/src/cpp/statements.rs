@@ -14,7 +14,7 @@ const LEAST_TABLE: usize = 16;
 fn bytes(width: Width) -> i32 {
     match width {
         Width::Byte => 1,
-        Width::Half => 4,
+        Width::Half | Width::Single => 4,
         _ => 8,
     }
 }
@@ -165,7 +165,9 @@ impl Writer<'_> {
     }
 
     fn store(&mut self, place: Place, value: Value) {
-        line!(self, "store<{}>({}, {});", memory_type(place.width), self.address(place), self.value(value));
+        let value = self.value(value);
+        let value = if place.width == Width::TwoSingles { format!("narrow({value})") } else { value };
+        line!(self, "store<{}>({}, {value});", memory_type(place.width), self.address(place));
     }
 
     /// The function to call, and whether it may leave a tail call undone.

@@ -38,7 +38,7 @@ pub fn type_name(kind: Kind) -> &'static str {
         Kind::Real => "Real",
         Kind::Ints => "Words",
         Kind::Reals => "Reals",
-        Kind::Singles => unreachable!("the code for C++ has no singles"),
+        Kind::Singles => "Singles",
     }
 }
 

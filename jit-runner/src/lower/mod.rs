@@ -38,12 +38,8 @@ pub fn lower(program: &Program, entry: FunctionId, options: &Options) -> Tables 
     lower_for(program, entry, options, 2, true)
 }
 
-/// For a back end whose vectors have so many lanes, and whose reals are all of double precision.
-pub fn lower_with_lanes(program: &Program, entry: FunctionId, options: &Options, lanes: u8) -> Tables {
-    lower_for(program, entry, options, lanes, false)
-}
-
-fn lower_for(program: &Program, entry: FunctionId, options: &Options, lanes: u8, has_singles: bool) -> Tables {
+/// For a back end whose vectors have so many lanes. One that has single precision has two.
+pub fn lower_for(program: &Program, entry: FunctionId, options: &Options, lanes: u8, has_singles: bool) -> Tables {
     let (mut program, mut entry, unfolded, notes) = match options.optimise {
         true => {
             let optimised = passes::optimise(program, entry);

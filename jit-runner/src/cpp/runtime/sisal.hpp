@@ -115,7 +115,9 @@ template <Real each(Real)> SISAL_INLINE Reals by_lanes(Reals x) {
 SISAL_INLINE Words splat(Word x) { return Words{} + x; }
 SISAL_INLINE Reals splat(Real x) { return x - Reals{}; }
 SISAL_INLINE Reals magnitude(Reals x) { return Reals(Words(x) & ~INT_ERROR); }
-SISAL_INLINE Reals single(Reals x) { return __builtin_convertvector(__builtin_convertvector(x, Floats), Reals); }
+SISAL_INLINE Floats narrow(Reals x) { return __builtin_convertvector(x, Floats); }
+SISAL_INLINE Reals widen(Floats x) { return __builtin_convertvector(x, Reals); }
+SISAL_INLINE Reals single(Reals x) { return widen(narrow(x)); }
 SISAL_INLINE Reals round_down(Reals x) { return by_lanes<round_down>(x); }
 SISAL_INLINE Reals round_up(Reals x) { return by_lanes<round_up>(x); }
 SISAL_INLINE Reals round_inward(Reals x) { return by_lanes<round_inward>(x); }
@@ -138,6 +140,24 @@ SISAL_INLINE Words unordered(Reals a, Reals b) { return Words(__builtin_ia32_cmp
 #else
 SISAL_INLINE Reals root(Reals x) { return by_lanes<root>(x); }
 SISAL_INLINE Words unordered(Reals a, Reals b) { return Words((a != a) | (b != b)); }
+#endif
+
+#if SISAL_LANES == 2
+/// Two vectors in one, in single precision. Their flags are `Words` that hold four `Masks`.
+typedef float Singles __attribute__((vector_size(16)));
+typedef std::int32_t Masks __attribute__((vector_size(16)));
+
+SISAL_INLINE Singles pack(Reals a, Reals b) { return Singles{float(a[0]), float(a[1]), float(b[0]), float(b[1])}; }
+SISAL_INLINE Words pack(Words a, Words b) { return Words(Masks{Masks(a)[0], Masks(a)[2], Masks(b)[0], Masks(b)[2]}); }
+SISAL_INLINE Reals half(Singles x, int which) { return Reals{x[2 * which], x[2 * which + 1]}; }
+SISAL_INLINE Singles magnitude(Singles x) { return Singles(Masks(x) & 0x7FFFFFFF); }
+#ifdef __SSE2__
+SISAL_INLINE Singles root(Singles x) { return __builtin_ia32_sqrtps(x); }
+SISAL_INLINE Words unordered(Singles a, Singles b) { return Words(__builtin_ia32_cmpunordps(a, b)); }
+#else
+SISAL_INLINE Singles root(Singles x) { return pack(root(half(x, 0)), root(half(x, 1))); }
+SISAL_INLINE Words unordered(Singles a, Singles b) { return Words((a != a) | (b != b)); }
+#endif
 #endif
 #endif
 

@@ -21,6 +21,10 @@ Object View::take() const {
 View View::operator[](Word index) const {
     const Type& type = *own->parts[0];
     Word place = object().element(index);
+    if (type.sort == Sort::Real && object().layout().size == sizeof(float)) {
+        Word wide = bits(load<float>(place));
+        return View(type, &wide);
+    }
     if (type.sort != Sort::Bool && type.sort != Sort::Char)
         return View(type, reinterpret_cast<const Word*>(place), is_sole && object().is_unique());
     Int narrow = type.sort == Sort::Bool ? load<std::int8_t>(place) : load<std::int32_t>(place);
@@ -73,7 +77,11 @@ void pack_array(Values& values, std::size_t from, const Type& type, const std::v
         array[at::DIMS + 2 * dim + 1] = dims[dim].extent;
     }
     Sort sort = type.parts[0]->sort;
-    if (sort != Sort::Bool && sort != Sort::Char) std::copy(values.begin() + from, values.end(), &array[type.layout->start]);
+    if (sort == Sort::Real && type.layout->size == sizeof(float)) {
+        for (Word index = 0; index < count; index++) store<float>(array.element(index), float(from_bits(values[from + index])));
+    } else if (sort != Sort::Bool && sort != Sort::Char) {
+        std::copy(values.begin() + from, values.end(), &array[type.layout->start]);
+    }
     for (Word index = 0; (sort == Sort::Bool || sort == Sort::Char) && index < count; index++) {
         Int narrow = std::max(Int(values[from + index]), Int(-1));
         sort == Sort::Bool ? store<std::int8_t>(array.element(index), narrow) : store<std::int32_t>(array.element(index), narrow);
