@@ -146,6 +146,55 @@ void keep_tiny(Word object, Word size_class) {
     store<Word>(object, std::exchange(spare_tiny.first[size_class], object));
 }
 
+/// A sweep over an array of arrays makes its rows on every thread and frees them on one. Each goes back to its maker,
+/// whose cache may still hold it. A block begins with its maker and its size.
+constexpr Word ROW_PREFIX = 16, MOST_SPARE_ROWS = 8 << 20;
+
+struct Maker {
+    /// A chain through the first words, and the bytes that have been put on it.
+    std::atomic<Word> returned{0}, bytes{0};
+    /// The chain that was last taken from there.
+    alignas(CACHE_LINE) Word own = 0;
+};
+
+/// Threads take these in turn. They last as long as the process, so a row may outlive its thread.
+constexpr Word MAKERS = 256;
+Maker makers[MAKERS];
+std::atomic<Word> makers_taken{0};
+
+Maker* own_maker() {
+    static thread_local Word number = makers_taken++;
+    return TINY > 0 && number < MAKERS ? &makers[number] : nullptr;
+}
+
+Word take_row(Word bytes) {
+    Maker* maker = own_maker();
+    if (maker && !maker->own && maker->returned.load(std::memory_order_relaxed)) {
+        maker->bytes.store(0, std::memory_order_relaxed);
+        maker->own = maker->returned.exchange(0, std::memory_order_acquire);
+    }
+    Word block = maker && maker->own ? std::exchange(maker->own, load<Word>(maker->own)) : 0;
+    if (!block || load<Word>(block + 8) != bytes) {
+        std::free(reinterpret_cast<void*>(block));
+        if (!(block = address(std::malloc(ROW_PREFIX + bytes)))) return 0;
+        store<Word>(block + 8, bytes);
+    }
+    store<Word>(block, address(maker));
+    return block + ROW_PREFIX;
+}
+
+void keep_row(Word row) {
+    Word block = row - ROW_PREFIX;
+    Maker* maker = reinterpret_cast<Maker*>(load<Word>(block));
+    // The count is only a bound on waste, so it need not be exact.
+    Word spare = maker ? maker->bytes.load(std::memory_order_relaxed) : MOST_SPARE_ROWS;
+    if (spare >= MOST_SPARE_ROWS) return std::free(reinterpret_cast<void*>(block));
+    maker->bytes.store(spare + load<Word>(block + 8), std::memory_order_relaxed);
+    Word first = maker->returned.load(std::memory_order_relaxed);
+    do store<Word>(block, first);
+    while (!maker->returned.compare_exchange_weak(first, block, std::memory_order_release, std::memory_order_relaxed));
+}
+
 /// Arrays that begin at one offset in their pages would compete for the same lines of the cache.
 Word offset_in_pages(const Layout& layout) {
     static std::atomic<Word> turn{0};
@@ -183,7 +232,7 @@ Object allocate(const Layout& layout, Word capacity) {
     if (!is_possible(layout, capacity)) return 0;
     Word bytes = bytes_of(layout, capacity);
     Object object = bytes <= TINY  ? take_tiny(class_of(bytes))
-                    : bytes < LARGE ? address(std::malloc(bytes))
+                    : bytes < LARGE ? take_row(bytes)
                                     : take_pages(room_in_pages(bytes));
     if (!object) return 0;
     if (bytes >= LARGE) object.word += offset_in_pages(layout);
@@ -221,7 +270,10 @@ Object resized(Object array, Word capacity) {
     Word before = bytes_of(layout, array[at::CAPACITY]), after = bytes_of(layout, capacity);
     Object moved = 0;
     if (std::min(before, after) > TINY && std::max(before, after) < LARGE) {
-        moved = address(std::realloc(&array[at::COUNT], after));
+        if (Word block = address(std::realloc(reinterpret_cast<void*>(array - ROW_PREFIX), ROW_PREFIX + after))) {
+            store<Word>(block + 8, after);
+            moved = block + ROW_PREFIX;
+        }
     } else if (std::min(before, after) >= LARGE) {
         if (Word pages = refitted(block_at(pages_of(array)), room_in_pages(after))) moved = pages + array % PAGE;
     }
@@ -247,7 +299,7 @@ void free_box(Object object) {
     if (bytes <= TINY)
         keep_tiny(object - front, class_of(bytes));
     else if (bytes < LARGE)
-        std::free(reinterpret_cast<void*>(object - front));
+        keep_row(object - front);
     else
         keep_pages(block_at(pages_of(object - front)));
 }
