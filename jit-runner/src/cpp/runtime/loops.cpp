@@ -4,7 +4,11 @@
 
 #include <memory>
 #ifdef _OPENMP
+#include <chrono>
+#include <functional>
 #include <omp.h>
+#include <thread>
+#include <utility>
 #endif
 
 namespace sisal {
@@ -247,6 +251,70 @@ struct Job {
     }
 };
 
+#ifdef _OPENMP
+/// Work that is shared inside other shared work. OpenMP lets a waiting thread take only the tasks that it made itself, so
+/// in an uneven recursion it would idle. Here it takes any that descend from its own, which cannot be waiting for it.
+class Offer {
+  public:
+    Offer(Word count, std::function<void(Word)> work) : count(count), work(std::move(work)) {}
+
+    void run() {
+        std::unique_lock<std::mutex> guard(lock);
+        open.push_back(this);
+        guard.unlock();
+        // `taskwait` would also wait for the tasks of the callers.
+#pragma omp taskgroup
+        {
+            for (Word number = 1; number < count; number++) {
+#pragma omp task default(shared)
+                take_rest();
+            }
+            take_rest();
+            for (Word idle = 0; done < count; idle = help() ? 0 : idle + 1)
+                idle < 1000 ? std::this_thread::yield() : std::this_thread::sleep_for(std::chrono::microseconds(100));
+        }
+        guard.lock();
+        open.erase(std::find(open.begin(), open.end(), this));
+    }
+
+  private:
+    void perform(Word number) {
+        Offer* outer = std::exchange(current, this);
+        work(number);
+        current = outer;
+        done++;
+    }
+
+    void take_rest() {
+        for (Word number; (number = taken++) < count;) perform(number);
+    }
+
+    bool help() {
+        std::unique_lock<std::mutex> guard(lock);
+        for (Offer* offer : open) {
+            Offer* ancestor = offer;
+            while (ancestor && ancestor != this) ancestor = ancestor->parent;
+            if (Word number = ancestor ? offer->taken++ : offer->count; number < offer->count) {
+                guard.unlock();
+                offer->perform(number);
+                return true;
+            }
+        }
+        return false;
+    }
+
+    static inline std::mutex lock;
+    /// The oldest first, since those have the most work.
+    static inline std::vector<Offer*> open;
+    static inline thread_local Offer* current = nullptr;
+
+    Offer* const parent = current;
+    const Word count;
+    const std::function<void(Word)> work;
+    std::atomic<Word> taken{0}, done{0};
+};
+#endif
+
 /// Calls `work` with each number below `count`, and gives the nanoseconds that the calls took together.
 template <class Work> Word in_parallel(const Worker& worker, Word count, Work work) {
     Word spent = 0;
@@ -257,12 +325,7 @@ template <class Work> Word in_parallel(const Worker& worker, Word count, Work wo
             work(number);
             __atomic_fetch_add(&spent, nanoseconds() - began, __ATOMIC_RELAXED);
         };
-        for (Word number = 1; number < count; number++) {
-#pragma omp task default(shared) firstprivate(number)
-            timed(number);
-        }
-        timed(0);
-#pragma omp taskwait
+        Offer(count, timed).run();
         return spent;
     }
     // A thread begins with the same share in every loop, so its data is in its cache, and then helps the others.
