@@ -14,7 +14,11 @@ use super::Desk;
 pub fn encodings(bytes: &[u8]) {
     let named = ["utf-8", "utf-16le", "utf-16be", "windows-1251", "koi8-r", "cp866"].map(Encoding::named);
     for (text, encoding) in named.into_iter().chain([None]).filter_map(|named| decode(bytes, named).ok()) {
-        assert_eq!(encoding.encode(&text).as_deref(), Ok(bytes), "{encoding:?}");
+        match encoding.encode(&text) {
+            // A file in two encodings is read, and then refused rather than changed.
+            Err(potok_syntax::TextError::Mixed { .. }) => assert!(std::str::from_utf8(bytes).is_err()),
+            encoded => assert_eq!(encoded.as_deref(), Ok(bytes), "{encoding:?}"),
+        }
     }
 }
 
